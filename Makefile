@@ -1,0 +1,82 @@
+PREFIX ?= /usr/local
+PROGRAMS = gopi helloworld timers
+BIN = node_modules/.bin
+INSTALLED = node_modules/.package-lock.json
+SOURCES = $(shell find src modules native cmd scripts) package.json tsconfig.json
+BUILT = build/built
+TEST_FILES = $(shell find test -name '*.test.ts' -not -path '*/node_modules/*' \
+	-not -path 'test/kernel/*' -not -path 'test/package/*' | sort)
+NODE_TEST = node --import tsx --test --test-reporter=spec
+# Installs the Debian packages that are missing, or says how to.
+NEED = scripts/need-packages
+
+.PHONY: all build run install clean format api test lint test-unit test-sanitizers test-kernel test-package bench compiler
+
+all: test
+	@$(MAKE) --no-print-directory build
+
+$(INSTALLED): package-lock.json
+	npm ci --ignore-scripts
+	@touch $@
+
+compiler:
+	@test "$$(uname)" != Linux || command -v cc >/dev/null || { $(NEED) gcc libc6-dev && rm -f $(BUILT); }
+
+# Building also runs tsc on the source.
+$(BUILT): $(INSTALLED) $(SOURCES)
+	node scripts/build.js
+	@touch $@
+
+build: $(BUILT)
+
+run: build
+	@if grep -qs 'Raspberry Pi' /proc/device-tree/model; then \
+		echo 'A lamp on GPIO27 follows a button between GPIO17 and ground. Press CTRL+C to stop.'; \
+		node dist/bin/doorbell.js -verbose; \
+	else \
+		echo 'This is not a Pi, so the doorbell is simulated: two presses pull GPIO17 low, and light the lamp on GPIO27.'; \
+		node dist/bin/doorbell.js -sim -verbose -gpio.script='400ms 17=0 400ms 17=float 400ms 17=0 200ms 17=float 200ms stop'; \
+	fi
+
+install: build
+	rm -rf "$(DESTDIR)$(PREFIX)/lib/gopi"
+	mkdir -p "$(DESTDIR)$(PREFIX)/lib/gopi" "$(DESTDIR)$(PREFIX)/bin"
+	cp -R package.json LICENSE dist $$(ls -d prebuilds 2>/dev/null) "$(DESTDIR)$(PREFIX)/lib/gopi"
+	for name in $(PROGRAMS); do ln -sf "../lib/gopi/dist/bin/$$name.js" "$(DESTDIR)$(PREFIX)/bin/$$name"; done
+
+clean:
+	rm -rf build dist prebuilds
+
+format: $(INSTALLED)
+	$(BIN)/prettier --write --log-level warn .
+
+api: build
+	node scripts/api-report.js --write
+
+test: compiler
+	@$(MAKE) --no-print-directory -j2 lint test-sanitizers test-unit
+
+lint: build
+	$(BIN)/prettier --check --log-level warn .
+	$(BIN)/eslint --max-warnings 0 .
+	node scripts/api-report.js
+
+test-unit: build
+	@$(NODE_TEST) $(TEST_FILES)
+
+test-sanitizers: $(INSTALLED)
+	node test/native/sanitize.js
+
+test-kernel: compiler
+	@$(NEED) gcc-aarch64-linux-gnu libc6-dev-arm64-cross systemd
+	@$(MAKE) --no-print-directory build
+	node test/kernel/run.js $(ONLY)
+
+test-package: compiler
+	@$(MAKE) --no-print-directory build
+	$(NODE_TEST) test/package/*.test.ts
+
+bench: compiler
+	@$(NEED) g++ libgpiod-dev time
+	@$(MAKE) --no-print-directory build
+	node test/bench/run.js $(ONLY)

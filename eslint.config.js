@@ -1,0 +1,58 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+const forbidImports = (files, ...patterns) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
+});
+const byPackageName = { regex: '^gopi(/|$)', message: 'Inside the package, import by relative path.' };
+
+export default defineConfig(
+  { ignores: ['build', 'dist', 'prebuilds'] },
+  js.configs.recommended,
+  {
+    files: ['{src,modules,native,cmd}/**/*.ts'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true, allowBoolean: true }],
+    },
+  },
+  {
+    // The examples show how much is inferred.
+    files: ['cmd/*.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
+  },
+  { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
+  {
+    files: ['**/*.js'],
+    languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
+  },
+
+  // Imports point one way: cmd, then modules, then src, then native.
+  forbidImports(['native/**'], byPackageName, { regex: '^\\.\\./', message: 'native/ depends on nothing else.' }),
+  forbidImports(['src/**'], byPackageName, {
+    regex: '^(\\.\\./)+(modules|cmd)/',
+    message: 'The core knows no hardware.',
+  }),
+  forbidImports(
+    ['modules/**'],
+    byPackageName,
+    { regex: '^(\\.\\./)+cmd/', message: 'A module does not import a program.' },
+    {
+      regex: '^(\\.\\./)+(?!\\.\\./|common/|src/|native/)[^/]+/(?!index\\.js$)',
+      message: 'Reach another module through its index.ts.',
+    },
+    {
+      regex: '^(\\.\\./)+(src|native)/(?!(index|internal|sync/index)\\.js$)',
+      message: 'Reach the core through its index.ts or internal.ts.',
+    },
+  ),
+  forbidImports(['cmd/**'], {
+    regex: '^(\\.\\./)+(src|modules|native)/|^gopi/internal',
+    message: 'A program imports only what a user can: gopi and its subpaths.',
+  }),
+);

@@ -1,0 +1,41 @@
+/* What the addon's files share: argument readers, errors and each file's entry points. */
+#ifndef GOPI_ADDON_H
+#define GOPI_ADDON_H
+
+#include <node_api.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+  void *data;
+  size_t length;
+} byte_span;
+
+/* Each reader returns false with a TypeError pending when the value has another type. */
+bool read_arguments(napi_env env, napi_callback_info info, size_t count, napi_value *values);
+bool read_int32(napi_env env, napi_value value, int32_t *result);
+bool read_uint32(napi_env env, napi_value value, uint32_t *result);
+bool read_bytes(napi_env env, napi_value value, byte_span *result);
+bool read_path(napi_env env, napi_value value, char *result, size_t size);
+
+/* Builds an Error shaped like Node's own, with `code`, `errno` and `syscall`. */
+napi_value make_system_error(napi_env env, const char *syscall, int number);
+/* The throwers return NULL, so that a caller can return their result. */
+napi_value throw_system_error(napi_env env, const char *syscall, int number);
+napi_value throw_type_error(napi_env env, const char *message);
+napi_value make_int32(napi_env env, int32_t number);
+
+bool track_descriptors(napi_env env);
+
+napi_value gopi_open(napi_env env, napi_callback_info info);
+napi_value gopi_adopt(napi_env env, napi_callback_info info);
+napi_value gopi_close(napi_env env, napi_callback_info info);
+napi_value gopi_ioctl(napi_env env, napi_callback_info info);
+napi_value gopi_bind_ioctl(napi_env env, napi_callback_info info);
+napi_value gopi_watch(napi_env env, napi_callback_info info);
+napi_value gopi_unwatch(napi_env env, napi_callback_info info);
+napi_value gopi_map(napi_env env, napi_callback_info info);
+napi_value gopi_send_datagram(napi_env env, napi_callback_info info);
+
+#endif

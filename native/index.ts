@@ -1,0 +1,3 @@
+export { ioctlRequest, readCString, WORD_BYTES } from './abi.js';
+export { loadAddon, NO_ADDON, type Payload } from './addon.js';
+export { DeviceFile, type Access } from './device-file.js';

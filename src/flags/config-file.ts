@@ -1,0 +1,80 @@
+import { badValue } from '../checks.js';
+import { GopiError, show, toError } from '../errors.js';
+import { printable } from '../printable.js';
+import { didYouMean } from '../suggest.js';
+import { readTextFile } from '../text.js';
+import { sameWord, type Flag } from './flag.js';
+
+const MAX_BYTES = 1024 * 1024;
+const SHAPE = '{"program": {"flag": "value"}}';
+
+/** Which part of which file to read. */
+export interface ConfigRequest {
+  readonly path: string;
+  readonly program: string;
+  readonly declared: ReadonlyMap<string, Flag<unknown>>;
+  /** Names that are no error, though this run does not declare them. */
+  readonly otherFlags: () => Iterable<string> | Promise<Iterable<string>>;
+}
+
+/** Reads a program's section of `~/.gopi.json`. Other programs' sections are not checked. */
+export async function readConfigFile(request: ConfigRequest): Promise<Map<string, unknown>> {
+  const { path, program, declared } = request;
+  const values = new Map<string, unknown>();
+  for (const [key, entry] of Object.entries(readSection(path, program))) {
+    const where = `${path}: ${show(key)} in ${show(program)}`;
+    const typed = key.trim().replace(/^--?/, '');
+    const name = findWord(declared.keys(), typed);
+    const flag = name === undefined ? undefined : declared.get(name);
+    if (name === undefined || !flag) {
+      if (findWord(await request.otherFlags(), typed) !== undefined) continue;
+      const advice = didYouMean(typed, declared.keys()) || ' Remove it, or see -help.';
+      throw new GopiError('BadParameter', `${where} is not a flag that this file can set.${advice}`);
+    }
+    if (values.has(name)) throw new GopiError('BadParameter', `${where} sets -${name} a second time. Remove one.`);
+    const value = readValue(flag, entry);
+    if (value === undefined) throw badValue(where, entry, flag.expected);
+    values.set(name, value);
+  }
+  return values;
+}
+
+function findWord(words: Iterable<string>, typed: string): string | undefined {
+  const all = [...words];
+  return all.includes(typed) ? typed : all.find((word) => sameWord(word, typed));
+}
+
+function readValue(flag: Flag<unknown>, entry: unknown): unknown {
+  if (typeof entry === 'string') return flag.parse(flag.type === 'string' ? entry : entry.trim());
+  if (typeof entry !== 'number' && typeof entry !== 'boolean') return undefined;
+  const text = String(entry);
+  return flag.accepts(entry) ? entry : flag.parse(text);
+}
+
+function readSection(path: string, program: string): object {
+  const text = readTextFile(path, { maxBytes: MAX_BYTES });
+  if (text.trim() === '') return {};
+  const sections = parseJson(path, text);
+  if (!isObject(sections)) throw badValue(`${path}: the top level`, sections, `an object, as in ${SHAPE}`);
+  const name = findWord(Object.keys(sections), program);
+  const section = name === undefined ? {} : sections[name];
+  if (!isObject(section)) throw badValue(`${path}: ${show(program)}`, section, `an object, as in ${SHAPE}`);
+  return section;
+}
+
+function parseJson(path: string, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (cause) {
+    const { message } = toError(cause);
+    const position = /at position (\d+)/.exec(message)?.[1];
+    const line = position === undefined ? '' : `line ${text.slice(0, Number(position)).split('\n').length}: `;
+    const reason = printable(message.replace(/ in JSON at position .*| is not valid JSON$/, ''));
+    const advice = 'Write plain JSON, with straight double quotes and no comments or trailing commas.';
+    throw new GopiError('BadParameter', `${path}: ${line}${reason}. ${advice}`, { cause });
+  }
+}
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

@@ -1,0 +1,26 @@
+export type { AbortOptions, Cancel } from './abort.js';
+export { AppInstance, type App } from './app/app.js';
+export { commandLineTool, type CommandLineToolOptions } from './app/command-line-tool.js';
+export {
+  defineModule,
+  type DriverOf,
+  type Module,
+  type ModuleContext,
+  type ModuleDefinition,
+  type ModuleReference,
+} from './app/module.js';
+export type { AppOptions } from './app/options.js';
+export type { Params } from './app/params.js';
+export { Registry } from './app/registry.js';
+export type { BackgroundTaskContext, TaskContext, Tasks } from './app/tasks.js';
+export { Clock, systemClock } from './clock.js';
+export { formatDuration, parseDuration, type Duration } from './duration.js';
+export { combineErrors, CompoundError, GopiError, isGopiError, type ErrorCode } from './errors.js';
+export { Merger } from './events/merger.js';
+export { Publisher, type PublisherOptions } from './events/publisher.js';
+export type { Subscribable, SubscribeOptions, Subscription } from './events/subscribable.js';
+export type { FlagSet, FlagSource } from './flags/flag-set.js';
+export { flag, type Flag, type FlagDeclarations, type FlagValues } from './flags/flag.js';
+export type { Logger } from './logger/logger.js';
+export { printable } from './printable.js';
+export { simulation, type Simulable } from './simulation.js';

@@ -1,0 +1,9 @@
+// What gopi's own modules may use of the core, beside index.ts. None of it is exported to users.
+export { noop, onAbort } from './abort.js';
+export { badValue, checkChoice, checkFunction, checkInteger, checkOptions, listChoices } from './checks.js';
+export { parseDelay } from './duration.js';
+export { isAbortOf, show, systemCode, toError } from './errors.js';
+export { EventStream } from './events/subscribable.js';
+export { Queue } from './queue.js';
+export { didYouMean } from './suggest.js';
+export { decodeText, fileError, readTextFile } from './text.js';

@@ -1,0 +1,41 @@
+import { existsSync } from 'node:fs';
+import { loadAddon } from '../../native/index.js';
+import type { Clock } from '../clock.js';
+import { GopiError, toError } from '../errors.js';
+import type { Destination } from './destination.js';
+import { SEVERITY } from './formats.js';
+
+const SOCKET = '/dev/log';
+const WAIT_MS = 100;
+
+/** Sends lines to the local syslog daemon, in the form that glibc's `syslog` does. */
+export function openSyslog(facility: number, tag: string, clock: Clock, socket = SOCKET): Destination {
+  const advice = 'or give -log.file a path';
+  if (!existsSync(socket)) {
+    throw new GopiError('NotFound', `Cannot log to syslog: ${socket} is missing. Start a syslog daemon, ${advice}.`);
+  }
+  try {
+    loadAddon();
+  } catch (cause) {
+    const message = `Cannot log to syslog: ${toError(cause).message}. Reinstall gopi, ${advice}.`;
+    throw new GopiError('NotImplemented', message, { cause });
+  }
+  const sender = `${tag.replace(/[^\w./-]/g, '_').slice(0, 48)}[${process.pid}]`;
+  let waitMs = WAIT_MS;
+  return {
+    name: 'syslog',
+    send(line, level) {
+      const message = Buffer.from(`<${facility * 8 + SEVERITY[level]}>${stamp(clock.date())} ${sender}: ${line}`);
+      // A busy daemon is waited for, but one that hangs stalls the app only once.
+      const wait = waitMs;
+      waitMs = 0;
+      loadAddon().sendDatagram(socket, message, wait);
+      waitMs = WAIT_MS;
+    },
+  };
+}
+
+function stamp(date: Date): string {
+  const month = date.toDateString().slice(4, 7);
+  return `${month} ${String(date.getDate()).padStart(2)} ${date.toTimeString().slice(0, 8)}`;
+}

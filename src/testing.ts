@@ -1,0 +1,2 @@
+export { simulated } from './simulation.js';
+export { VirtualClock } from './virtual-clock.js';

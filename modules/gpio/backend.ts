@@ -1,0 +1,73 @@
+import { GopiError } from '../../src/index.js';
+import { show } from '../../src/internal.js';
+import type { Drive, Edge, Level, PinInfo, Pull } from './types.js';
+
+/** The most pins in one request: their values travel as the bits of one word, the first pin's in bit 0. */
+export const MAX_LINES = 32;
+
+/** How many unread edges a request holds. This is the most that the kernel allows. */
+export const EDGE_QUEUE_LENGTH = 1024;
+
+/** The settings of all the lines of a request. The driver has checked them. */
+export interface LineConfig {
+  /** `as-is` changes nothing, and goes with no other setting. */
+  readonly direction: 'input' | 'output' | 'as-is';
+  readonly pull?: Pull | undefined;
+  readonly activeLow?: boolean;
+  readonly drive?: Drive;
+  readonly edge?: Edge;
+  readonly debounceMs?: number;
+  /** An output's first values. */
+  readonly bits?: number;
+  /** Lines of an output request to make plain inputs instead, on the way to closing. */
+  readonly inputMask?: number;
+}
+
+/** Takes a request's edges, from the event loop. */
+export interface EdgeSink {
+  edge(pin: number, level: Level, timestamp: number, sequence: number): void;
+  /** The queue overflowed, and its oldest edges are gone. */
+  lost(count: number): void;
+  /** No more edges will come. */
+  failed(error: unknown): void;
+}
+
+/** Claimed lines. Values are logical: `activeLow` is applied beneath. */
+export interface Lines {
+  read(): number;
+  write(bits: number, mask: number): void;
+  /** Replaces all the settings without letting go of the lines. */
+  configure(config: LineConfig): void;
+  /** Gives up the claim. An output stays driven where the kernel allows that. */
+  close(): void;
+}
+
+/** What can be learned of a line without claiming it. */
+export type LineInfo = Pick<PinInfo, 'mode' | 'level' | 'pull' | 'owner'>;
+
+/** One GPIO controller. */
+export interface GpioBackend {
+  readonly label: string;
+  readonly lineCount: number;
+  inspect(pin: number): LineInfo;
+  request(pins: readonly number[], config: LineConfig, owner: string, sink: EdgeSink): Lines;
+  close(): void;
+}
+
+/** Whether these settings produce edges. */
+export function hasEdges({ edge = 'none' }: LineConfig): boolean {
+  return edge !== 'none';
+}
+
+/** Explains that something outside the app holds a pin. */
+export function busyError(pin: number, owner: string): GopiError {
+  return new GopiError('Busy', `GPIO${pin} is in use by ${show(owner)}. Pick another pin, or ${howToFree(owner)}.`);
+}
+
+function howToFree(owner: string): string {
+  if (/^spi0\b/.test(owner)) return 'free it with dtoverlay=spi0-0cs in config.txt';
+  if (owner === 'sysfs') return 'write its number to /sys/class/gpio/unexport';
+  if (/^(kernel$|spi\d|w1$)|@[\da-f]+$/.test(owner))
+    return 'remove the dtoverlay or dtparam that takes it from config.txt';
+  return 'stop that program';
+}

@@ -1,0 +1,141 @@
+import { GopiError, Publisher, type Cancel, type Logger } from '../../src/index.js';
+import { ioError } from '../common/devices.js';
+import { hasEdges, type EdgeSink, type GpioBackend, type LineConfig, type Lines } from './backend.js';
+import type { ClosePolicy, EdgeEvent, Level } from './types.js';
+
+/** What the claims of one driver share. */
+export interface ClaimHost {
+  readonly backend: GpioBackend;
+  readonly logger: Logger;
+  /** The edges of all pins. */
+  readonly edges: Publisher<EdgeEvent>;
+}
+
+/** What to claim, all of it checked. */
+export interface ClaimRequest {
+  readonly pins: readonly number[];
+  readonly config: LineConfig;
+  readonly owner: string;
+  /** One for each pin. They apply while the pins are outputs. */
+  readonly onClose: readonly ClosePolicy[];
+}
+
+/** Pins that the app holds: their values, their edges and their way of closing. Every handle is a view of one. */
+export class Claim implements EdgeSink {
+  readonly pins: readonly number[];
+  readonly edges: Publisher<EdgeEvent>;
+  /** Such as "GPIO5, GPIO6". */
+  readonly name: string;
+  config: LineConfig;
+  /** The values last written. An open-drain pin can read otherwise. */
+  written: number;
+  /** How many edges the back end lost. */
+  dropped = 0;
+  readonly #host: ClaimHost;
+  readonly #onClose: readonly ClosePolicy[];
+  readonly #released: Cancel;
+  #lines: Lines | undefined;
+
+  constructor(host: ClaimHost, { pins, config, owner, onClose }: ClaimRequest, released: Cancel) {
+    this.pins = Object.freeze(pins);
+    this.name = pins.map((pin) => `GPIO${pin}`).join(', ');
+    this.edges = new Publisher({ name: this.name, logger: host.logger });
+    this.config = config;
+    this.written = config.bits ?? 0;
+    this.#host = host;
+    this.#onClose = onClose;
+    this.#released = released;
+    this.#lines = host.backend.request(pins, config, owner, this);
+  }
+
+  read(): number {
+    try {
+      return this.#openLines().read();
+    } catch (cause) {
+      throw ioError(`Reading ${this.name}`, cause);
+    }
+  }
+
+  /** Reads one pin's wire, whatever `activeLow` says. */
+  wireLevel(pin: number): Level {
+    return (((this.read() >>> this.pins.indexOf(pin)) & 1) ^ Number(this.config.activeLow ?? false)) as Level;
+  }
+
+  /** `bits` has none set outside `mask`. */
+  write(bits: number, mask: number): void {
+    try {
+      this.#openLines().write(bits, mask);
+    } catch (cause) {
+      throw ioError(`Writing ${this.name}`, cause);
+    }
+    this.written = (this.written & ~mask) | bits;
+  }
+
+  configure(config: LineConfig): void {
+    try {
+      this.#openLines().configure(config);
+    } catch (cause) {
+      throw ioError(`Configuring ${this.name}`, cause);
+    }
+    this.config = config;
+    this.written = config.bits ?? 0;
+  }
+
+  /** Applies the close policies and lets go. */
+  close(): void {
+    const lines = this.#lines;
+    if (!lines) return;
+    this.#lines = undefined;
+    try {
+      if (this.config.direction === 'output') this.#applyClosePolicies(lines);
+    } catch (cause) {
+      throw ioError(`Setting the close state of ${this.name}`, cause);
+    } finally {
+      lines.close();
+      this.edges.close();
+      this.#released();
+    }
+  }
+
+  edge(pin: number, level: Level, timestamp: number, sequence: number): void {
+    // A listener can close the pin, or stop watching it, in the middle of a batch.
+    if (!this.#lines || !hasEdges(this.config)) return;
+    const event: EdgeEvent = { type: 'edge', pin, edge: level ? 'rising' : 'falling', level, timestamp, sequence };
+    this.edges.emit(event);
+    this.#host.edges.emit(event);
+  }
+
+  lost(count: number): void {
+    if (this.dropped === 0) {
+      const advice = 'Keep the event loop free, or debounce the pin.';
+      this.#host.logger.warn('%s: %d edges were lost before the app could read them. %s', this.name, count, advice);
+    }
+    this.dropped += count;
+    this.edges.countDropped(count);
+    this.#host.edges.countDropped(count);
+  }
+
+  failed(error: unknown): void {
+    this.#host.logger.error(ioError(`Watching ${this.name}`, error).message);
+    this.edges.close();
+  }
+
+  #openLines(): Lines {
+    if (this.#lines) return this.#lines;
+    throw new GopiError('OutOfOrder', `${this.name} is closed. Open it again to use it.`);
+  }
+
+  #applyClosePolicies(lines: Lines): void {
+    const inversion = Number(this.config.activeLow ?? false);
+    let [bits, mask, release] = [0, 0, 0];
+    this.#onClose.forEach((policy, index) => {
+      if (policy === 'release') release |= 1 << index;
+      if (policy === 'release' || policy === 'keep') return;
+      bits |= (typeof policy === 'number' ? policy : Number(policy === 'high') ^ inversion) << index;
+      mask |= 1 << index;
+    });
+    if (mask !== 0) lines.write(bits, mask);
+    // A Pi's kernel goes on driving an output that is merely let go.
+    if (release !== 0) lines.configure({ ...this.config, bits: (this.written & ~mask) | bits, inputMask: release });
+  }
+}

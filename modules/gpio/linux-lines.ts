@@ -1,0 +1,87 @@
+import type { DeviceFile } from '../../native/index.js';
+import { EDGE_QUEUE_LENGTH, hasEdges, type EdgeSink, type LineConfig, type Lines } from './backend.js';
+import { encodeConfig, IOCTL, LINE_EVENT, LINE_VALUES, RISING_EDGE } from './uapi.js';
+
+// The structs of the hot paths are read as 32-bit words.
+const BITS = LINE_VALUES.bits / 4;
+const MASK = LINE_VALUES.mask / 4;
+const EVENT_WORDS = LINE_EVENT.size / 4;
+const EVENT_ID = LINE_EVENT.id / 4;
+const EVENT_PIN = LINE_EVENT.offset / 4;
+const REQUEST_SEQUENCE = LINE_EVENT.seqno / 4;
+const LINE_SEQUENCE = LINE_EVENT.line_seqno / 4;
+
+/** A line request on the GPIO character device. */
+export class LinuxLines implements Lines {
+  readonly #file: DeviceFile;
+  readonly #lineCount: number;
+  readonly #sink: EdgeSink;
+  readonly #written = new Int32Array(LINE_VALUES.size / 4);
+  readonly #sensed = new Int32Array(LINE_VALUES.size / 4);
+  readonly #setValues: () => void;
+  readonly #getValues: () => void;
+  #events: Uint32Array | undefined;
+  /** Edges delivered or counted as lost, modulo 2^32 like the kernel's own count. */
+  #accounted = 0;
+
+  constructor(file: DeviceFile, lineCount: number, config: LineConfig, sink: EdgeSink) {
+    this.#file = file;
+    this.#lineCount = lineCount;
+    this.#sink = sink;
+    this.#sensed[MASK] = 2 ** lineCount - 1;
+    this.#setValues = file.bindIoctl(IOCTL.V2_LINE_SET_VALUES, this.#written);
+    this.#getValues = file.bindIoctl(IOCTL.V2_LINE_GET_VALUES, this.#sensed);
+    this.#watchIfWanted(config);
+  }
+
+  read(): number {
+    this.#getValues();
+    return this.#sensed[BITS] as number;
+  }
+
+  write(bits: number, mask: number): void {
+    this.#written[BITS] = bits;
+    this.#written[MASK] = mask;
+    this.#setValues();
+  }
+
+  configure(config: LineConfig): void {
+    this.#file.ioctl(IOCTL.V2_LINE_SET_CONFIG, encodeConfig(config, this.#lineCount));
+    this.#watchIfWanted(config);
+  }
+
+  close(): void {
+    this.#file.close();
+  }
+
+  #watchIfWanted(config: LineConfig): void {
+    if (this.#events || !hasEdges(config)) return;
+    const events = (this.#events = new Uint32Array(EDGE_QUEUE_LENGTH * EVENT_WORDS));
+    this.#file.watch(
+      events,
+      (byteCount) => this.#deliver(events, byteCount / 4),
+      (error) => this.#sink.failed(error),
+    );
+  }
+
+  #deliver(events: Uint32Array, wordCount: number): void {
+    this.#accounted = (this.#accounted + wordCount / EVENT_WORDS) | 0;
+    if (wordCount === events.length) this.#countLost(events);
+    for (let start = 0; start < wordCount; start += EVENT_WORDS) {
+      const nanoseconds = (events[start + 1] as number) * 2 ** 32 + (events[start] as number);
+      const level = events[start + EVENT_ID] === RISING_EDGE ? 1 : 0;
+      const sequence = events[start + LINE_SEQUENCE] as number;
+      this.#sink.edge(events[start + EVENT_PIN] as number, level, nanoseconds / 1e6, sequence);
+    }
+  }
+
+  // Edges are lost only from a full queue. A gap in a shorter read is two pins' interrupt threads out of step.
+  #countLost(events: Uint32Array): void {
+    let lost = 0;
+    for (let start = 0; start < events.length; start += EVENT_WORDS) {
+      lost = Math.max(lost, ((events[start + REQUEST_SEQUENCE] as number) - this.#accounted) | 0);
+    }
+    this.#accounted = (this.#accounted + lost) | 0;
+    if (lost > 0) this.#sink.lost(lost);
+  }
+}

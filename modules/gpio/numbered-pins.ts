@@ -1,0 +1,89 @@
+import { GopiError } from '../../src/index.js';
+import { checkChoice } from '../../src/internal.js';
+import type { LineConfig } from './backend.js';
+import type { Claim } from './claim.js';
+import type { Claims } from './claims.js';
+import type { ClosePolicy, Edge, Level, PinMode, Pull } from './types.js';
+
+const MODES = ['input', 'output', 'none', ...Array.from({ length: 9 }, (_, index) => `alt${index}`)];
+
+/** The operations by pin number, each of which claims its pin on first use. Levels are the wire's. */
+export class NumberedPins {
+  readonly #claims: Claims;
+  readonly #owner: string;
+  readonly #onClose: ClosePolicy;
+  readonly #own = new WeakSet<Claim>();
+
+  constructor(claims: Claims, owner: string, onClose: ClosePolicy) {
+    this.#claims = claims;
+    this.#owner = owner;
+    this.#onClose = onClose;
+  }
+
+  read(pin: number): Level {
+    const level = this.#claims.holderOf(pin)?.wireLevel(pin) ?? this.#claims.inspect(pin).level;
+    if (level !== null) return level;
+    const claim = this.#claim(pin, { direction: 'as-is' });
+    try {
+      return claim.wireLevel(pin);
+    } finally {
+      claim.close();
+    }
+  }
+
+  write(pin: number, level: Level): void {
+    const claim = this.#held(pin);
+    if (!claim) this.#claim(pin, { direction: 'output', bits: level });
+    else if (claim.config.direction === 'output') claim.write(level, 1);
+    else throw new GopiError('OutOfOrder', `GPIO${pin} is an input. Call setPinMode(${pin}, 'output') first.`);
+  }
+
+  setMode(pin: number, mode: PinMode): void {
+    checkChoice('A pin mode', mode, MODES);
+    const config = this.#held(pin)?.config;
+    if (mode === config?.direction) return;
+    if (mode === 'input') this.#apply(pin, { direction: mode, pull: config?.pull });
+    else if (mode === 'output') this.#apply(pin, { direction: mode, pull: config?.pull, bits: this.#drivenLevel(pin) });
+    else if (mode === 'none') this.#apply(pin, { direction: 'input' }).close();
+    else {
+      const advice = `Select it with a dtoverlay, or with gpio=${pin}=a${mode.slice(3)} in config.txt.`;
+      throw new GopiError('NotImplemented', `This GPIO back end cannot put GPIO${pin} in ${mode}. ${advice}`);
+    }
+  }
+
+  setPull(pin: number, pull: Pull): void {
+    const direction = this.#claims.inspect(pin).mode === 'output' ? 'output' : 'input';
+    this.#apply(pin, { direction, ...this.#held(pin)?.config, pull, bits: this.#drivenLevel(pin) });
+  }
+
+  watch(pin: number, edge: Edge, debounceMs: number): void {
+    const config = this.#held(pin)?.config;
+    if (edge === 'none' && config?.direction !== 'input') return;
+    if (config?.direction === 'output') {
+      throw new GopiError('OutOfOrder', `GPIO${pin} is an output. Call setPinMode(${pin}, 'input') first.`);
+    }
+    this.#apply(pin, { direction: 'input', pull: config?.pull, edge, debounceMs });
+  }
+
+  /** Keeps a pin that is already an output from glitching when it is configured again. */
+  #drivenLevel(pin: number): Level {
+    return this.#claims.inspect(pin).mode === 'output' ? this.read(pin) : 0;
+  }
+
+  #held(pin: number): Claim | undefined {
+    const claim = this.#claims.holderOf(pin);
+    return claim && this.#own.has(claim) ? claim : undefined;
+  }
+
+  #apply(pin: number, config: LineConfig): Claim {
+    const claim = this.#held(pin);
+    claim?.configure(config);
+    return claim ?? this.#claim(pin, config);
+  }
+
+  #claim(pin: number, config: LineConfig): Claim {
+    const claim = this.#claims.claim({ pins: [pin], config, owner: this.#owner, onClose: [this.#onClose] });
+    this.#own.add(claim);
+    return claim;
+  }
+}

@@ -1,0 +1,49 @@
+import type { Command } from './command.js';
+
+/** A command as the overview lists it. Its code loads only when it runs. */
+export interface CatalogueEntry {
+  /** The words that select it. */
+  readonly name: string;
+  /** Its positional arguments, as help shows them. */
+  readonly args?: string;
+  readonly summary: string;
+  readonly load: () => Promise<Command>;
+}
+
+/** Every command of the gopi tool. */
+export const catalogue: readonly CatalogueEntry[] = [
+  { name: 'info', summary: 'Describe the board', load: async () => (await import('./commands/info.js')).info },
+  {
+    name: 'pinout',
+    summary: 'Draw the header, with the mode, level and owner of each pin',
+    load: async () => (await import('./commands/pinout.js')).pinout,
+  },
+  {
+    name: 'gpio get',
+    args: 'PIN...',
+    summary: 'Read pins',
+    load: async () => (await import('./commands/gpio.js')).get,
+  },
+  {
+    name: 'gpio set',
+    args: 'PIN=LEVEL...',
+    summary: 'Drive pins, and leave them driven',
+    load: async () => (await import('./commands/gpio.js')).set,
+  },
+  {
+    name: 'gpio watch',
+    args: 'PIN...',
+    summary: 'Print the edges of pins',
+    load: async () => (await import('./commands/gpio.js')).watch,
+  },
+  {
+    name: 'input list',
+    summary: 'List keyboards, mice and other input devices',
+    load: async () => (await import('./commands/input.js')).list,
+  },
+  {
+    name: 'input watch',
+    summary: 'Print input events, live or from a recording',
+    load: async () => (await import('./commands/input.js')).watch,
+  },
+];

@@ -4,6 +4,7 @@ BIN = node_modules/.bin
 INSTALLED = node_modules/.package-lock.json
 SOURCES = $(shell find src modules native cmd scripts) package.json tsconfig.json
 BUILT = build/built
+PEERS = test/peers/node_modules/.package-lock.json
 TEST_FILES = $(shell find test -name '*.test.ts' -not -path '*/node_modules/*' \
 	-not -path 'test/kernel/*' -not -path 'test/package/*' | sort)
 NODE_TEST = node --import tsx --test --test-reporter=spec
@@ -17,6 +18,12 @@ all: test
 
 $(INSTALLED): package-lock.json
 	npm ci --ignore-scripts
+	@touch $@
+
+# Other people's packages, which compile at install. Only the rig and the benchmarks use them.
+$(PEERS): test/peers/package-lock.json
+	@$(NEED) g++ python3 libgpiod-dev
+	cd test/peers && npm ci --loglevel=error
 	@touch $@
 
 compiler:
@@ -77,6 +84,6 @@ test-package: compiler
 	$(NODE_TEST) test/package/*.test.ts
 
 bench: compiler
-	@$(NEED) g++ libgpiod-dev time
-	@$(MAKE) --no-print-directory build
+	@$(NEED) time
+	@$(MAKE) --no-print-directory build $(PEERS)
 	node test/bench/run.js $(ONLY)

@@ -26,7 +26,7 @@ export function openChip(wanted: string, folder = '/dev'): Chip {
   if (/^(gpiochip)?\d+$/.test(wanted)) return openChipAt(join(folder, wanted.replace(/^(?=\d)/, 'gpiochip')));
 
   const others: string[] = [];
-  let obstacle: Error | undefined;
+  const obstacles: { error: Error; hasGroup: boolean }[] = [];
   for (const path of listChips(folder)) {
     try {
       const chip = openChipAt(path);
@@ -34,11 +34,13 @@ export function openChip(wanted: string, folder = '/dev'): Chip {
       others.push(`${path} ${show(chip.label)}`);
       chip.file.close();
     } catch (error) {
-      // A chip that is not the header's may well be closed to this user.
-      if (!isGopiError(error, 'NotFound')) obstacle ??= toError(error);
+      // Other chips than the header's may well be closed to this user.
+      if (isGopiError(error, 'NotFound')) continue;
+      obstacles.push({ error: toError(error), hasGroup: statSync(path).gid !== 0 });
     }
   }
-  if (obstacle) throw obstacle;
+  const likeliest = obstacles.find(({ hasGroup }) => hasGroup) ?? obstacles[0];
+  if (likeliest) throw likeliest.error;
   const sought = wanted ? `is labelled ${show(wanted)}` : "is a Raspberry Pi's";
   const problem =
     others.length > 0

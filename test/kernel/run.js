@@ -4,10 +4,11 @@
 // stand for with-systemd and the emulated Pi. Files that want the same machine share one boot and one Node process.
 import { execFileSync, spawn } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { root } from '../../scripts/entry-points.js';
+import { installPackage, packPackage } from '../package/install.js';
 
 const folder = join(root, 'test/kernel');
 const words = process.argv.slice(2);
@@ -22,6 +23,11 @@ for (const name of files) {
   boots.set(machine, [...(boots.get(machine) ?? []), name]);
 }
 
+// Tests find a user's project, with the packed package installed, in GOPI_TEST_PROJECT.
+const project = mkdtempSync(join(tmpdir(), 'gopi-project-'));
+process.on('exit', () => rmSync(project, { recursive: true }));
+installPackage(project, packPackage(project));
+
 async function prepare(work, settings, names) {
   await build({
     stdin: { contents: names.map((name) => `import './${name}';`).join('\n'), resolveDir: folder },
@@ -34,7 +40,7 @@ async function prepare(work, settings, names) {
     packages: 'external',
     logLevel: 'warning',
   });
-  const node = ['node', '--test-reporter=spec'];
+  const node = ['env', `GOPI_TEST_PROJECT=${project}`, 'node', '--test-reporter=spec'];
   if (settings.includes('pi3')) {
     const addon = join(work, 'prebuilds/linux-arm64/gopi.node');
     execFileSync(process.execPath, [join(root, 'scripts/build-addon.js'), '--arch=arm64', `--out=${addon}`]);

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 export const needsLinux = process.platform !== 'linux' && 'needs Linux';
 
 /** Has the C compiler work out expressions against the system's headers: `{ expression: value }`. */
-export function evaluateInC(t, headers, expressions) {
+export function evaluateInC(t, headers, expressions, options = []) {
   const source = [
     ...['stddef.h', 'stdio.h', ...headers].map((header) => `#include <${header}>`),
     'int main(void) {',
@@ -14,7 +14,7 @@ export function evaluateInC(t, headers, expressions) {
     '}',
   ];
   const folder = scratchFolder(t, { 'probe.c': source.join('\n') });
-  execFileSync('cc', ['-Wall', '-Wextra', '-Werror', 'probe.c', '-o', 'probe'], { cwd: folder });
+  execFileSync('cc', ['-Wall', '-Wextra', '-Werror', ...options, 'probe.c', '-o', 'probe'], { cwd: folder });
   const values = execFileSync(join(folder, 'probe'), { encoding: 'utf8' }).trim().split('\n');
   return Object.fromEntries(expressions.map((expression, index) => [expression, Number(values[index])]));
 }

@@ -1,0 +1,130 @@
+// rig
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
+import { AppInstance } from 'gopi';
+import { gpio } from 'gopi/gpio';
+import { peer } from '../peers/index.js';
+import { compare, nanosecondsEach, target } from './measure.js';
+
+const [LONE_PIN, JUMPER_OUT, JUMPER_IN, BURST_PIN] = [22, 23, 24, 17];
+const SYSFS_BASE = 512;
+const [WRITES, EDGES] = [20_000, 5000];
+const board = (command) => writeFileSync('/proc/vboard/control', command);
+const stall = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
+board(`jumper ${JUMPER_OUT} ${JUMPER_IN}`);
+const c = JSON.parse(execFileSync('build/bench/gpio', { encoding: 'utf8' }));
+const app = await AppInstance.open({ modules: [gpio], configFile: false, args: ['-log.file=/dev/null'] });
+const onoff = peer('onoff');
+const libgpiod = peer('node-libgpiod');
+
+// Each library has a loop of its own, so that no call site is shared between them.
+async function writeTimes() {
+  const lamp = app.gpio.output(LONE_PIN);
+  const ours = await nanosecondsEach(WRITES, (count) => {
+    for (let index = 1; index <= count; index++) lamp.write(index & 1);
+  });
+  lamp.close();
+
+  const chip = new libgpiod.Chip(0);
+  const line = new libgpiod.Line(chip, LONE_PIN);
+  line.requestOutputMode();
+  const binding = await nanosecondsEach(WRITES, (count) => {
+    for (let index = 1; index <= count; index++) line.setValue(index & 1);
+  });
+  line.release();
+
+  const pin = new onoff.Gpio(SYSFS_BASE + LONE_PIN, 'out');
+  const sysfs = await nanosecondsEach(WRITES, (count) => {
+    for (let index = 1; index <= count; index++) pin.writeSync(index & 1);
+  });
+  pin.unexport();
+  // The chip must outlive its line.
+  return { figures: { C: c.write, gopi: ours, 'node-libgpiod': binding, onoff: sysfs }, chip };
+}
+
+/** Each edge triggers the next write. `onEdge(callback)` installs the handler once. */
+function pingPong(write, onEdge) {
+  let remaining, finish;
+  onEdge(() => (--remaining > 0 ? write(1 - (remaining & 1)) : finish()));
+  return nanosecondsEach(
+    EDGES,
+    (count) => new Promise((resolve) => (([remaining, finish] = [count, resolve]), write(1))),
+  );
+}
+
+async function edgeTimes() {
+  const out = app.gpio.output(JUMPER_OUT);
+  const sense = app.gpio.input(JUMPER_IN, { edge: 'both' });
+  let cancel;
+  const listened = await pingPong(
+    (level) => out.write(level),
+    (handler) => (cancel = sense.listen(handler)),
+  );
+  cancel();
+  const iterated = await nanosecondsEach(EDGES, async (count) => {
+    const edges = sense.subscribe();
+    out.write(1);
+    for await (const { level } of edges) {
+      if (--count === 0) break;
+      out.write(1 - level);
+    }
+  });
+  for (const pin of [sense, out]) pin.close();
+
+  const pins = [new onoff.Gpio(SYSFS_BASE + JUMPER_OUT, 'low'), new onoff.Gpio(SYSFS_BASE + JUMPER_IN, 'in', 'both')];
+  const sysfs = await pingPong(
+    (level) => pins[0].writeSync(level),
+    (handler) => pins[1].watch(handler),
+  );
+  for (const pin of pins) pin.unexport();
+  return { C: c.edge, 'gopi, listen': listened, 'gopi, for await': iterated, onoff: sysfs };
+}
+
+async function burst(sent) {
+  const pin = app.gpio.input(BURST_PIN, { edge: 'both' });
+  const edges = pin.subscribe();
+  board(`burst ${BURST_PIN} ${sent} 100`);
+  stall(300);
+  await setTimeout(sent / 10 + 100);
+  pin.close();
+  const sequences = [];
+  for await (const { sequence } of edges) sequences.push(sequence);
+  const inOrder = sequences.every((sequence, index) => index === 0 || sequence > sequences[index - 1]);
+  return { delivered: sequences.length, dropped: edges.dropped, inOrder };
+}
+
+async function onoffBurst(sent) {
+  const pin = new onoff.Gpio(SYSFS_BASE + BURST_PIN, 'in', 'both');
+  let delivered = 0;
+  pin.watch(() => delivered++);
+  board(`burst ${BURST_PIN} ${sent} 100`);
+  stall(300);
+  await setTimeout(200);
+  pin.unexport();
+  return delivered;
+}
+
+const { figures: writes } = await writeTimes();
+compare('A pin write', 'ns', writes);
+target('at most 1.4 times C', writes.gopi <= 1.4 * writes.C);
+target('less than node-libgpiod and onoff', writes.gopi < Math.min(writes['node-libgpiod'], writes.onoff));
+
+const edges = await edgeTimes();
+compare('A write, then its edge over a jumper', 'ns', edges);
+target('at most 2.5 times C, both ways', Math.max(edges['gopi, listen'], edges['gopi, for await']) <= 2.5 * edges.C);
+
+const [fits, overflows] = [await burst(1000), await burst(2500)];
+compare('Edges 100 µs apart, during a 300 ms stall', 'edges', {
+  sent: 1000,
+  gopi: fits.delivered,
+  onoff: await onoffBurst(1000),
+});
+target('all delivered, in order', fits.delivered === 1000 && fits.inOrder);
+const { delivered, dropped, inOrder } = overflows;
+target(
+  `of 2,500, delivered (${delivered}) plus dropped (${dropped}) equals sent`,
+  delivered + dropped === 2500 && inOrder,
+);
+await app.close();

@@ -1,0 +1,51 @@
+// rig: pi3
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { gpio } from 'gopi/gpio';
+import { openApp } from '../support/apps.js';
+import { tool } from '../support/rig.js';
+
+const register = (offset) => Number(tool('devmem', String(0x3f200000 + offset)));
+const level = (pin) => (register(0x34) >>> pin) & 1;
+const functionSelect = (pin) => (register(4 * Math.floor(pin / 10)) >>> (3 * (pin % 10))) & 7;
+
+describe("an emulated Pi 3B, on arm64 with the Pi's own GPIO driver", () => {
+  test('is recognised from its device tree', async (t) => {
+    const app = await openApp(t, { modules: [gpio] });
+    const { model, isRaspberryPi, soc, memoryMB, headerPins } = app.hardware.board;
+    assert.deepEqual(
+      [model, isRaspberryPi, soc, memoryMB, headerPins],
+      ['Raspberry Pi 3 Model B', true, 'BCM2837', 1024, 40],
+    );
+    assert.deepEqual([app.gpio.chip, app.gpio.pins.length], ['pinctrl-bcm2835', 54]);
+  });
+
+  test("outputs show in the SoC's registers, and go back to inputs", async (t) => {
+    const app = await openApp(t, { modules: [gpio] });
+    const lamp = app.gpio.output(27, { initial: 1 });
+    assert.deepEqual([functionSelect(27), level(27)], [1, 1]);
+    lamp.write(0);
+    app.gpio.outputs([5, 6, 13]).writeBits(0b101);
+    assert.deepEqual([27, 5, 6, 13].map(level), [0, 1, 0, 1]);
+    await app.close();
+    assert.deepEqual([27, 5, 6, 13].map(functionSelect), [0, 0, 0, 0]);
+  });
+
+  test("listing shows other programs' levels and the buses' functions, and leaves them alone", async (t) => {
+    const other = await openApp(t, { name: 'other', modules: [gpio] });
+    other.gpio.output(17, { initial: 1 });
+    const functions = () => [0, 4, 8, 12, 16, 20].map(register);
+    const before = functions();
+    const app = await openApp(t, { modules: [gpio], args: ['-gpio.memory=/dev/mem'] });
+    const pins = app.gpio.pins.map((pin) => app.gpio.info(pin));
+    assert.deepEqual([pins[17].mode, pins[17].level, pins[17].owner], ['output', 1, 'other']);
+    const alt0 = app.gpio.pins.filter((pin) => functionSelect(pin) === 4);
+    assert.ok(alt0.length > 0);
+    assert.deepEqual(
+      pins.filter(({ mode }) => mode === 'alt0').map(({ pin }) => pin),
+      alt0,
+    );
+    for (const pin of alt0) app.gpio.readPin(pin);
+    assert.deepEqual(functions(), before);
+  });
+});

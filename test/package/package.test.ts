@@ -1,0 +1,93 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { test } from 'node:test';
+import { scratchFolder } from '../support/files.js';
+import { startCommand, startNode } from '../support/programs.js';
+import { installPackage, packPackage } from './install.js';
+
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8' });
+const bin = (name) => resolve('node_modules/.bin', name);
+
+async function checkProject(t, project) {
+  const script = '-gpio.script=17=0 100ms stop';
+  const doorbell = await startNode(t, ['doorbell.js', '-sim', '-verbose', script], { cwd: project }).finished;
+  assert.deepEqual([doorbell.status, doorbell.stderr.match(/(?<=GPIO27 goes )\w+/g)], [0, ['high', 'low']]);
+  assert.equal(run(project, 'node', 'node_modules/gopi/dist/bin/helloworld.js', '-name=you'), 'Hello, you\n');
+
+  // Only a loaded addon can tell that this is no GPIO chip.
+  const tool = await startCommand(t, [join(project, 'node_modules/.bin/gopi'), 'pinout', '-gpio.chip=/dev/null'])
+    .finished;
+  assert.match(tool.stderr, /is not a GPIO chip/);
+
+  // Without Node's types, and checking the package's own declarations too.
+  cpSync('test/types/inference.ts', join(project, 'inference.ts'));
+  for (const module of ['nodenext', 'preserve']) {
+    const compilerOptions = {
+      module,
+      target: 'es2022',
+      strict: true,
+      exactOptionalPropertyTypes: true,
+      noEmit: true,
+      types: [],
+    };
+    writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+    assert.equal((await startCommand(t, [bin('tsc')], { cwd: project }).finished).stdout, '');
+  }
+}
+
+test('the tarball works with no install script, and passes publint and attw', async (t) => {
+  const project = scratchFolder(t);
+  const tarball = packPackage(project);
+  installPackage(project, tarball);
+  await checkProject(t, project);
+  const { scripts, dependencies = {} } = JSON.parse(readFileSync(join(project, 'node_modules/gopi/package.json')));
+  assert.deepEqual(
+    Object.keys(scripts).filter((name) => name.endsWith('install')),
+    [],
+  );
+  assert.deepEqual(
+    readdirSync(join(project, 'node_modules')).filter((name) => !name.startsWith('.')),
+    ['gopi', ...Object.keys(dependencies)].sort(),
+  );
+  assert.match(run(project, bin('publint'), 'run', tarball, '--strict'), /All good/);
+  assert.match(
+    run(project, bin('attw'), tarball, '--profile=esm-only', '--no-definitely-typed'),
+    /No problems found|ignored/,
+  );
+});
+
+test('a git URL builds and works alike', async (t) => {
+  // A repository of the working tree, so that changes are tested before they are committed.
+  const repository = scratchFolder(t);
+  const files = run('.', 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard')
+    .split('\0')
+    .filter(existsSync);
+  for (const path of files) cpSync(path, join(repository, path));
+  run(repository, 'git', 'init', '-q', '-b', 'main');
+  run(repository, 'git', 'add', '.');
+  run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '-qm', 'Snapshot');
+  const project = scratchFolder(t);
+  installPackage(project, `git+file://${repository}`);
+  await checkProject(t, project);
+});
+
+test('make install puts working programs in PREFIX/bin', async (t) => {
+  const prefix = join(scratchFolder(t), 'my prefix');
+  run('.', 'make', 'install', `PREFIX=${prefix}`);
+  assert.deepEqual(readdirSync(join(prefix, 'bin')), ['gopi', 'helloworld', 'timers']);
+  assert.equal(run('/', join(prefix, 'bin/helloworld'), '-name=you'), 'Hello, you\n');
+  assert.equal(JSON.parse(run('/', join(prefix, 'bin/gopi'), 'info', '-sim', '-json')).soc, 'BCM2711');
+  await startCommand(t, [join(prefix, 'bin/timers')]).printed(/TIMER_BACKOFF/);
+});
+
+test(
+  'make run shows the simulated doorbell, says so, and exits',
+  { skip: existsSync('/dev/gpiomem') && 'on a Pi it waits for a real button' },
+  async (t) => {
+    const { status, stdout, stderr } = await startCommand(t, ['make', 'run']).finished;
+    assert.deepEqual([status, /simulated/.test(stdout)], [0, true]);
+    assert.deepEqual(stderr.match(/(?<=GPIO27 goes )\w+/g), ['high', 'low', 'high', 'low']);
+  },
+);

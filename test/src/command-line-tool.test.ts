@@ -1,0 +1,119 @@
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { startScript } from '../support/programs.js';
+
+// A program whose one module says when it is closed or halted.
+const program = (options) => `
+  import { commandLineTool, defineModule, GopiError } from 'gopi';
+  const pins = defineModule({
+    name: 'pins',
+    open: () => ({ close: () => console.log('closed') }),
+    halt: () => console.log('halted'),
+  });
+  await commandLineTool({ name: 'bell', modules: [pins], ${options} });`;
+const run = (t, options, ...args) => startScript(t, program(options), args).finished;
+const outcome = ({ status, stdout, stderr }) => [status, stdout, stderr];
+
+describe('commandLineTool', { concurrency: 2 }, () => {
+  test('success is 0, and nothing keeps the process alive', async (t) => {
+    assert.deepEqual(outcome(await run(t, 'main() {}')), [0, 'closed\n', '']);
+  });
+
+  test('an error is 255 with its message alone, and with its stack under -debug', async (t) => {
+    const main = 'main() { throw new Error("No sensor", { cause: new Error("EIO") }) }';
+    assert.deepEqual(outcome(await run(t, main)), [255, 'closed\n', 'No sensor\n']);
+    assert.match((await run(t, main, '-debug')).stderr, /Error: No sensor\n {4}at .*\[cause\]: Error: EIO/s);
+  });
+
+  test('help, version and a Help error from main are 0, on standard error', async (t) => {
+    const help = await run(t, 'main() {}', '-help');
+    assert.deepEqual([help.status, help.stdout], [0, '']);
+    assert.match(help.stderr, /^Usage of bell:\n/);
+    assert.deepEqual(outcome(await run(t, 'main() { throw new GopiError("Help") }')), [0, 'closed\n', help.stderr]);
+    const version = await run(t, 'version: "2.0", main() {}', '-version');
+    assert.deepEqual([version.status, /VERSION: 2.0\n/.test(version.stderr)], [0, true]);
+  });
+
+  test('a bad flag prints the message, the usage and the message again', async (t) => {
+    const { status, stderr } = await run(t, 'main() {}', '-x');
+    assert.equal(status, 255);
+    assert.match(stderr, /^(flag provided but not defined: -x\n)Usage of bell:\n.*\n\1$/s);
+  });
+
+  test('no task is an error before anything opens', async (t) => {
+    const { status, stdout, stderr } = await run(t, '');
+    assert.deepEqual([status, stdout, /nothing to run/.test(stderr)], [255, '', true]);
+  });
+
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    test(`${name} stops the tasks, then closes the modules, and is 0`, async (t) => {
+      const main = `async main(app, { signal }) {
+        setInterval(() => {}, 100); // forgotten, which must not keep a stopped program alive
+        console.log('ready');
+        await new Promise((_, reject) => signal.onabort = () => reject(signal.reason)).finally(() => console.log('stopped'));
+      }`;
+      const { child, printed, finished } = startScript(t, program(main));
+      await printed(/ready/);
+      child.kill(name);
+      assert.deepEqual(outcome(await finished), [0, 'ready\nstopped\nclosed\n', '']);
+    });
+  }
+
+  test('a task that waits only for its signal keeps the process alive', async (t) => {
+    const main = `main: (app, { signal }) => new Promise((resolve) => {
+      signal.onabort = resolve;
+      setTimeout(() => process.kill(process.pid), 50).unref();
+    })`;
+    assert.deepEqual(outcome(await run(t, main)), [0, 'closed\n', '']);
+  });
+
+  test('a signal during the open closes what had opened', async (t) => {
+    const open = 'open: ({ clock, signal }) => (process.kill(process.pid), clock.sleep("1h", { signal }))';
+    const options = `modules: [pins, defineModule({ name: 'slow', ${open} })], main() { console.log('ran') }`;
+    assert.deepEqual(outcome(await run(t, options)), [0, 'closed\n', '']);
+  });
+
+  test('a second Ctrl-C does not wait for a stuck task, but still halts the modules', async (t) => {
+    const main = `stopTimeout: '1h', async main(app) {
+      console.log('ready');
+      await app.waitForSignal();
+      console.log('stuck');
+      await new Promise(() => {});
+    }`;
+    const { child, printed, finished } = startScript(t, program(main));
+    for (const cue of [/ready/, /stuck/]) await printed(cue).then(() => child.kill('SIGINT'));
+    const { status, stdout, stderr } = await finished;
+    assert.deepEqual([status, stdout, /Interrupted again/.test(stderr)], [255, 'ready\nstuck\nhalted\n', true]);
+  });
+
+  test('a task that outlasts its time limit is named, and the process still ends', async (t) => {
+    const options = `stopTimeout: 20, main() {},
+      background: { poller: (app, { started }) => new Promise(() => setInterval(started, 5)) }`;
+    const { status, stdout, stderr } = await run(t, options);
+    assert.deepEqual([status, stdout], [255, 'closed\n']);
+    assert.match(stderr, /^Task "poller" did not stop within 20ms/);
+  });
+
+  for (const fault of ['setTimeout(() => { throw new Error("Stray") })', 'Promise.reject(new Error("Stray"))']) {
+    test(`an uncaught error closes in order and is 255: ${fault}`, async (t) => {
+      const result = await run(t, `async main(app) { ${fault}; await app.waitForSignal(); console.log('stopped') }`);
+      assert.deepEqual(outcome(result), [255, 'stopped\nclosed\n', 'Stray\n']);
+    });
+  }
+
+  test('process.exit halts the modules', async (t) => {
+    assert.deepEqual(outcome(await run(t, 'main() { process.exit(3) }')), [3, 'halted\n', '']);
+  });
+
+  test('importing the package does nothing to the process', async (t) => {
+    const source = `
+      import { readFileSync } from 'node:fs';
+      const state = () => JSON.stringify([process.eventNames().map(String), Object.keys(globalThis)]);
+      const before = state();
+      const { exports } = JSON.parse(readFileSync('package.json'));
+      for (const path of Object.keys(exports)) if (exports[path].types) await import('gopi' + path.slice(1));
+      const addons = process.report.getReport().sharedObjects.filter((path) => path.endsWith('.node'));
+      console.log(state() === before, addons);`;
+    assert.deepEqual(outcome(await startScript(t, source).finished), [0, 'true []\n', '']);
+  });
+});

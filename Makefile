@@ -1,5 +1,5 @@
 PREFIX ?= /usr/local
-PROGRAMS = gopi helloworld timers
+PROGRAMS = gopi.js helloworld.cjs timers.js
 BIN = node_modules/.bin
 INSTALLED = node_modules/.package-lock.json
 SOURCES = $(shell find src modules native cmd scripts) package.json tsconfig.json
@@ -49,7 +49,7 @@ install: build
 	rm -rf "$(DESTDIR)$(PREFIX)/lib/gopi"
 	mkdir -p "$(DESTDIR)$(PREFIX)/lib/gopi" "$(DESTDIR)$(PREFIX)/bin"
 	cp -R package.json LICENSE dist $$(ls -d prebuilds 2>/dev/null) "$(DESTDIR)$(PREFIX)/lib/gopi"
-	for name in $(PROGRAMS); do ln -sf "../lib/gopi/dist/bin/$$name.js" "$(DESTDIR)$(PREFIX)/bin/$$name"; done
+	for file in $(PROGRAMS); do ln -sf "../lib/gopi/dist/bin/$$file" "$(DESTDIR)$(PREFIX)/bin/$${file%.*}"; done
 
 clean:
 	rm -rf build dist prebuilds

@@ -1,9 +1,13 @@
 #!/usr/bin/env node
 // The smallest app: two flags and a main task.
+import { writeSync } from 'node:fs';
 import { commandLineTool, flag } from 'gopi';
 import { buildParams } from './common/build-params.js';
 
-await commandLineTool({
+// Loading the streams behind console.log would take about as long as starting gopi does.
+const print = (line: string): number => writeSync(1, `${line}\n`);
+
+void commandLineTool({
   name: 'helloworld',
   params: buildParams,
   flags: {
@@ -12,9 +16,9 @@ await commandLineTool({
   },
   async main(app) {
     const name = app.flagSet.has('name') ? app.flags.name : 'World (use -name flag to specify your name)';
-    console.log('Hello, %s', name);
+    print(`Hello, ${name}`);
     if (!app.flags.wait) return;
-    console.log('Press CTRL+C to exit');
+    print('Press CTRL+C to exit');
     await app.waitForSignal();
   },
 });

@@ -1,6 +1,6 @@
 // Compares the public API with the reports in api/, or rewrites them with --write. It reads the built package.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { entryPoints, root } from './entry-points.js';
@@ -75,6 +75,7 @@ function describeCommands() {
   return reports;
 }
 
+mkdirSync(join(root, 'api'), { recursive: true });
 const reports = describeCommands();
 for (const entryPoint of entryPoints) reports.set(entryPoint.name, await describeEntryPoint(entryPoint));
 for (const [name, text] of reports) {

@@ -11,6 +11,11 @@ export function noop(): void {
   // Stands in where there is nothing to undo.
 }
 
+/** Aborts with a reason that says why, and that is cheaper to make than the default DOMException. @internal */
+export function abortBecause(controller: AbortController, why: string): void {
+  if (!controller.signal.aborted) controller.abort(Object.assign(new Error(why), { name: 'AbortError' }));
+}
+
 // One DOM listener serves all of a signal's waiters: Node warns at eleven, and removes each in linear time.
 const waitersOf = new WeakMap<AbortSignal, Set<{ callback: () => void }>>();
 

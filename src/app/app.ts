@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { noop, onAbort, type Cancel } from '../abort.js';
+import { abortBecause, noop, onAbort, type Cancel } from '../abort.js';
 import { checkOptions } from '../checks.js';
 import type { Clock } from '../clock.js';
 import type { Duration } from '../duration.js';
@@ -104,7 +104,7 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
 
   /** Tells the tasks to stop, as SIGTERM does. Call this from a task, and not `close`, which waits for the task. */
   stop(): void {
-    this.#stop.abort();
+    abortBecause(this.#stop, 'The app was told to stop');
   }
 
   /** Resolves to true when the app is told to stop, or to false when `timeout` passes first. */

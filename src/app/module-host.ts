@@ -1,4 +1,4 @@
-import { noop, onAbort, type Cancel } from '../abort.js';
+import { abortBecause, noop, onAbort, type Cancel } from '../abort.js';
 import { GopiError, show, toError } from '../errors.js';
 import { fallbackLogger } from '../logger/fallback.js';
 import { LEVELS, type Logger } from '../logger/logger.js';
@@ -60,7 +60,7 @@ export class ModuleHost {
   async closeAll(): Promise<void> {
     for (const [module, { driver, lifetime, cancelHalt }] of [...this.#open].reverse()) {
       this.logger.debug('Closing %s', module.name);
-      lifetime.abort();
+      abortBecause(lifetime, `${module.name} is closing`);
       await this.#closeDriver(module, driver);
       cancelHalt();
       this.#open.delete(module);

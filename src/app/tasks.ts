@@ -1,4 +1,4 @@
-import { onAbort } from '../abort.js';
+import { abortBecause, onAbort } from '../abort.js';
 import { checkFunction } from '../checks.js';
 import { LONGEST_TIMEOUT_MS } from '../clock.js';
 import { combineErrors, GopiError, isAbortOf, show, toError } from '../errors.js';
@@ -54,7 +54,7 @@ export async function runTasks<App>(
   const fail = (error: unknown, first = false): void => {
     if (isAbortOf(signal, error)) return;
     errors.splice(first ? 0 : errors.length, 0, toError(error));
-    stop.abort();
+    abortBecause(stop, 'A task failed');
   };
   const launch = (name: string, work: () => unknown, isMain: boolean): Promise<void> => {
     const done: Promise<void> = new Promise((resolve) => resolve(work()))
@@ -89,7 +89,7 @@ export async function runTasks<App>(
     const work = main ? launch('main', () => main(app, { signal }), true) : Promise.all(running.keys());
     await Promise.race([work, stopped]);
   }
-  stop.abort();
+  abortBecause(stop, 'The work of the app is done');
   await within(limits, 'stopTimeout', running.size > 0 && Promise.all(running.keys()), () => ({
     problem: `${describeTasks(running.values())} did not stop`,
     advice: 'Pass its signal to whatever it waits for',

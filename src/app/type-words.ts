@@ -27,8 +27,8 @@ export function isSingleType(type: string | undefined): type is string {
 
 /** Throws unless a module can have this name and type. */
 export function checkNames(name: unknown, type: unknown): void {
-  if (typeof name !== 'string' || !/^[^\s\p{C}]{1,100}$/u.test(name)) {
-    throw badValue("A module's name", name, 'up to 100 characters without spaces, such as "acme/thermostat"');
+  if (typeof name !== 'string' || !/^[!-~]{1,100}$/.test(name)) {
+    throw badValue("A module's name", name, 'up to 100 ASCII characters without spaces, such as "acme/thermostat"');
   }
   if (type !== undefined && (typeof type !== 'string' || !/^[a-z][a-zA-Z\d]*$/.test(type))) {
     throw badValue(`The type of ${show(name)}`, type, 'a word in camelCase, such as "thermostat"');

@@ -6,6 +6,7 @@ import { bareFormat, headedFormat, jsonFormat, labelledFormat, withPriority } fr
 import { LevelLogger, thresholdFor } from './level-logger.js';
 import type { Logger } from './logger.js';
 import { isJournal, writeStandardError } from './standard-error.js';
+import { openSyslog } from './syslog.js';
 
 function syslogFacility(word: string): number | undefined {
   if (/^local[0-7]$/.test(word)) return 16 + Number(word.slice(-1));
@@ -22,14 +23,13 @@ export const logger = defineModule({
     'log.tag': flag.string('', "Name in the log, if not the program's"),
     'log.format': flag.choice('text', 'Form of log lines', ['text', 'json']),
   },
-  async open({ flags, clock, params, env }): Promise<Logger> {
+  open({ flags, clock, params, env }): Logger {
     const target = flags['log.file'].trim();
     const tag = flags['log.tag'] || params.EXECNAME;
     const json = flags['log.format'] === 'json' ? jsonFormat(tag, clock) : undefined;
     const threshold = thresholdFor(flags);
     const facility = syslogFacility(target);
     if (facility !== undefined) {
-      const { openSyslog } = await import('./syslog.js');
       return new LevelLogger(threshold, forgivingOutput(openSyslog(facility, tag, clock), json ?? bareFormat));
     }
     const toJournal = !target && isJournal(env);

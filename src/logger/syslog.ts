@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { loadAddon } from '../../native/index.js';
+import { loadAddon } from '../../native/addon.js';
 import type { Clock } from '../clock.js';
 import { GopiError, toError } from '../errors.js';
 import type { Destination } from './destination.js';
@@ -9,10 +9,10 @@ const SOCKET = '/dev/log';
 const WAIT_MS = 100;
 
 /** Sends lines to the local syslog daemon, in the form that glibc's `syslog` does. */
-export function openSyslog(facility: number, tag: string, clock: Clock, socket = SOCKET): Destination {
+export function openSyslog(facility: number, tag: string, clock: Clock): Destination {
   const advice = 'or give -log.file a path';
-  if (!existsSync(socket)) {
-    throw new GopiError('NotFound', `Cannot log to syslog: ${socket} is missing. Start a syslog daemon, ${advice}.`);
+  if (!existsSync(SOCKET)) {
+    throw new GopiError('NotFound', `Cannot log to syslog: ${SOCKET} is missing. Start a syslog daemon, ${advice}.`);
   }
   try {
     loadAddon();
@@ -29,7 +29,7 @@ export function openSyslog(facility: number, tag: string, clock: Clock, socket =
       // A busy daemon is waited for, but one that hangs stalls the app only once.
       const wait = waitMs;
       waitMs = 0;
-      loadAddon().sendDatagram(socket, message, wait);
+      loadAddon().sendDatagram(SOCKET, message, wait);
       waitMs = WAIT_MS;
     },
   };

@@ -6,13 +6,12 @@ const ROUNDS = 200;
 // Variables such as NODE_EXTRA_CA_CERTS slow every Node program, which would flatter the ratio.
 const env = { PATH: process.env.PATH, HOME: '/nonexistent' };
 const programs = {
+  'an empty program': 'build/bench/empty.cjs',
+  'helloworld, as installed': 'dist/bin/helloworld.cjs',
   'an empty ES module': 'build/bench/empty.mjs',
-  'an empty CommonJS file': 'build/bench/empty.cjs',
-  'one console.log': 'build/bench/log.mjs',
-  helloworld: 'dist/bin/helloworld.js',
+  'helloworld, importing the library': 'dist/bin/helloworld.js',
 };
-for (const path of Object.values(programs).slice(0, 3))
-  writeFileSync(path, path.includes('log') ? 'console.log("Hello")' : '');
+for (const path of ['build/bench/empty.cjs', 'build/bench/empty.mjs']) writeFileSync(path, '');
 
 function run(command, args) {
   const start = process.hrtime.bigint();
@@ -31,8 +30,8 @@ function medians(rounds, measure) {
 
 const times = medians(ROUNDS, (path) => run(process.execPath, [path]).milliseconds);
 compare('Start to exit', 'ms', times);
-target('at most 1.3 times an empty program', times.helloworld <= 1.3 * times['an empty ES module']);
+target('at most 1.3 times an empty program', times['helloworld, as installed'] <= 1.3 * times['an empty program']);
 
 const memory = medians(11, (path) => Number(run('time', ['-f', '%M', process.execPath, path]).stderr) / 1024);
 compare('Peak resident memory', 'MB', memory);
-target('at most 8 MB more than an empty program', memory.helloworld - memory['an empty CommonJS file'] <= 8);
+target('at most 8 MB more than an empty program', Math.max(...Object.values(memory)) - memory['an empty program'] <= 8);

@@ -41,6 +41,14 @@ describe('logging on a real system', () => {
     assert.equal((await journal('porch', 9)).at(-1).MESSAGE, 'line 7');
   });
 
+  test('the single-file helloworld finds the addon that syslog needs', async () => {
+    assert.equal(
+      tool('dist/bin/helloworld.cjs', '-name=you', '-log.file=user', '-log.tag=hello', '-debug'),
+      'Hello, you',
+    );
+    assert.equal((await journal('hello', 1))[0].MESSAGE, 'Opened sys/logger');
+  });
+
   test('after a full disk, the log goes on from a new line and says what it lost', async () => {
     mkdirSync('/run/small');
     tool('mount', '-t', 'tmpfs', '-o', 'size=16k', 'small', '/run/small');

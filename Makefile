@@ -6,7 +6,7 @@ SOURCES = $(shell find src modules native cmd scripts) package.json tsconfig.jso
 BUILT = build/built
 PEERS = test/peers/node_modules/.package-lock.json
 TEST_FILES = $(shell find test -name '*.test.ts' -not -path '*/node_modules/*' \
-	-not -path 'test/kernel/*' -not -path 'test/package/*' | sort)
+	-not -path 'test/kernel/*' -not -path 'test/package/*' -not -path 'test/peers/*' | sort)
 NODE_TEST = node --import tsx --test --test-reporter=spec
 # Installs the Debian packages that are missing, or says how to.
 NEED = scripts/need-packages
@@ -76,7 +76,8 @@ test-sanitizers: $(INSTALLED)
 
 test-kernel: compiler
 	@$(NEED) gcc-aarch64-linux-gnu libc6-dev-arm64-cross systemd
-	@$(MAKE) --no-print-directory build
+	@$(MAKE) --no-print-directory build $(PEERS)
+	$(NODE_TEST) test/peers/*.test.ts
 	node test/kernel/run.js $(ONLY)
 
 test-package: compiler

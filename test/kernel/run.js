@@ -3,7 +3,7 @@
 // A first line such as "// rig: RIG_CLOCK=instructions" gives a file its machine. The words "systemd" and "pi3" there
 // stand for with-systemd and the emulated Pi. Files that want the same machine share one boot and one Node process.
 import { execFileSync, spawn } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
@@ -48,6 +48,8 @@ async function prepare(work, settings, names) {
     return [join(root, 'test/rig/run-pi'), work, ...node, 'tests/all.mjs'];
   }
   cpSync(join(root, 'prebuilds'), join(work, 'prebuilds'), { recursive: true });
+  // The back ends on other people's packages find them here, as they would in a user's project.
+  symlinkSync(join(root, 'test/peers/node_modules'), join(work, 'node_modules'));
   const wrapper = settings.includes('systemd') ? [join(root, 'test/rig/with-systemd')] : [];
   return [join(root, 'test/rig/run'), ...wrapper, ...node, join(work, 'tests/all.mjs')];
 }

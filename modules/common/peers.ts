@@ -1,0 +1,21 @@
+import { createRequire } from 'node:module';
+import { GopiError } from '../../src/index.js';
+import { systemCode, toError } from '../../src/internal.js';
+
+/** Loads an optional peer dependency. `feature` is what needs it, such as "-gpio.backend=onoff". */
+export function loadPeer(name: string, feature: string): unknown {
+  const require = createRequire(import.meta.url);
+  try {
+    require.resolve(name);
+  } catch (cause) {
+    if (systemCode(cause) !== 'MODULE_NOT_FOUND') throw cause;
+    throw new GopiError('NotFound', `${feature} needs the package ${name}. Install it: npm install ${name}`, { cause });
+  }
+  try {
+    return require(name);
+  } catch (cause) {
+    const reason = toError(cause).message.split('\n')[0] ?? '';
+    const fix = `Run "npm rebuild ${name}", and load it in one thread only.`;
+    throw new GopiError('NotImplemented', `${feature} could not load ${name}: ${reason} ${fix}`, { cause });
+  }
+}

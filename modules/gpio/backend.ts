@@ -1,6 +1,6 @@
 import { GopiError } from '../../src/index.js';
 import { show } from '../../src/internal.js';
-import type { Drive, Edge, Level, PinInfo, Pull } from './types.js';
+import type { Drive, Edge, Level, PinInfo, PinMode, Pull } from './types.js';
 
 /** The most pins in one request: their values travel as the bits of one word, the first pin's in bit 0. */
 export const MAX_LINES = 32;
@@ -45,11 +45,22 @@ export interface Lines {
 /** What can be learned of a line without claiming it. */
 export type LineInfo = Pick<PinInfo, 'mode' | 'level' | 'pull' | 'owner'>;
 
+/** Reaches what lies beneath GPIO, and so also works on a pin that a bus is using. */
+export interface PinMultiplexer {
+  /** The modes that `setMode` takes. */
+  readonly modes: readonly PinMode[];
+  setMode(pin: number, mode: PinMode): void;
+  setPull(pin: number, pull: Pull): void;
+}
+
 /** One GPIO controller. */
 export interface GpioBackend {
   readonly label: string;
   readonly lineCount: number;
+  readonly multiplexer?: PinMultiplexer;
   inspect(pin: number): LineInfo;
+  /** Throws NotImplemented for settings that it lacks, before anything is touched. */
+  check?(config: LineConfig, pins: readonly number[]): void;
   request(pins: readonly number[], config: LineConfig, owner: string, sink: EdgeSink): Lines;
   close(): void;
 }

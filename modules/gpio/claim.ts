@@ -45,7 +45,12 @@ export class Claim implements EdgeSink {
     this.#host = host;
     this.#onClose = onClose;
     this.#released = released;
-    this.#lines = host.backend.request(pins, config, owner, this);
+    host.backend.check?.(config, pins);
+    try {
+      this.#lines = host.backend.request(pins, config, owner, this);
+    } catch (cause) {
+      throw ioError(`Claiming ${this.name}`, cause);
+    }
   }
 
   read(): number {
@@ -72,6 +77,7 @@ export class Claim implements EdgeSink {
   }
 
   configure(config: LineConfig): void {
+    this.#host.backend.check?.(config, this.pins);
     try {
       this.#openLines().configure(config);
     } catch (cause) {

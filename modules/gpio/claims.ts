@@ -46,6 +46,12 @@ export class Claims implements ClaimHost {
     return this.backend.inspect(pin);
   }
 
+  /** Throws Busy if a module or another program has the pin. */
+  checkUnclaimed(pin: number): void {
+    this.#hardware.reservePins([pin], '')();
+    this.#checkFree({ pins: [pin], config: { direction: 'as-is' } });
+  }
+
   claim(request: ClaimRequest): Claim {
     const { pins, owner } = request;
     const unreserve = this.#hardware.reservePins(pins, owner);
@@ -54,7 +60,7 @@ export class Claims implements ClaimHost {
       unreserve();
     };
     try {
-      this.#checkFree(pins);
+      this.#checkFree(request);
       const claim = new Claim(this, request, release);
       for (const pin of pins) this.#byPin.set(pin, claim);
       return claim;
@@ -80,9 +86,10 @@ export class Claims implements ClaimHost {
   }
 
   // The kernel sets up a request's lines one by one, so it would drive the first before it found a later one busy.
-  #checkFree(pins: readonly number[]): void {
+  #checkFree({ pins, config }: Pick<ClaimRequest, 'pins' | 'config'>): void {
     const lines = pins.map((pin) => ({ pin, ...this.inspect(pin) }));
     for (const { pin, owner } of lines) if (owner !== null) throw busyError(pin, owner);
+    if (config.direction === 'as-is' && this.backend.multiplexer) return;
     for (const { pin, mode } of lines) {
       if (!mode.startsWith('alt')) continue;
       this.logger.warn('GPIO%d is in mode %s. The bus or PWM behind it is cut off until the next boot.', pin, mode);

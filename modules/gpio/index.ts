@@ -1,7 +1,7 @@
 import { defineModule, flag, GopiError, simulation } from '../../src/index.js';
 import { hardware } from '../hardware/index.js';
 import { Gpio } from './gpio.js';
-import { openLinuxGpio } from './linux.js';
+import { BACKEND_NAMES, openBackend } from './open-backend.js';
 import { playScript } from './script.js';
 import { GpioSimulator, SimulatedGpio } from './simulated.js';
 
@@ -12,12 +12,13 @@ export type { WireEvent } from './simulated-wires.js';
 export type * from './types.js';
 export type { Gpio, GpioSimulator };
 
-/** Digital inputs and outputs, on the kernel's GPIO character device. */
+/** Digital inputs and outputs. */
 export const gpio = defineModule({
   name: 'hw/gpio',
   type: 'gpio',
   requires: [hardware],
   flags: {
+    'gpio.backend': flag.choice('chardev', 'How to reach the pins', BACKEND_NAMES),
     'gpio.chip': flag.string('', "Label, number or path of the GPIO chip, if not the header's"),
     'gpio.memory': flag.string('', 'File that maps the GPIO registers, if not /dev/gpiomem'),
     'gpio.unexport': flag.bool(true, 'Release the outputs that have no close policy; false keeps them driven'),
@@ -31,7 +32,7 @@ export const gpio = defineModule({
       return new Gpio(backend, { ...settings, simulator: new GpioSimulator(backend) });
     }
     if (flags['gpio.script']) throw new GopiError('BadParameter', '-gpio.script drives simulated pins. Add -sim.');
-    return new Gpio(openLinuxGpio(flags['gpio.chip'], flags['gpio.memory'], logger), settings);
+    return new Gpio(openBackend(flags, hardware, clock, logger), settings);
   },
   run(driver, app) {
     const simulator = driver[simulation];

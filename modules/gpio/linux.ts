@@ -1,25 +1,12 @@
 import { DeviceFile } from '../../native/index.js';
-import { GopiError, type Logger } from '../../src/index.js';
+import { GopiError } from '../../src/index.js';
 import { systemCode } from '../../src/internal.js';
 import { ioError } from '../common/devices.js';
 import { busyError, type EdgeSink, type GpioBackend, type LineConfig, type LineInfo, type Lines } from './backend.js';
-import { openChip, type Chip } from './chips.js';
+import type { Chip } from './chips.js';
 import { LinuxLines } from './linux-lines.js';
-import type { Registers } from './registers/layouts.js';
-import { mapRegistersIfPossible } from './registers/map.js';
+import type { Registers } from './registers/registers.js';
 import { decodeLineInfo, encodeRequest, IOCTL, LINE_INFO, LINE_REQUEST } from './uapi.js';
-
-/** Opens the chip that `-gpio.chip` names, and the registers that `-gpio.memory` does. */
-export function openLinuxGpio(chipName: string, memoryPath: string, logger: Logger): LinuxGpio {
-  const chip = openChip(chipName);
-  try {
-    logger.debug('GPIO is %s at %s', chip.label, chip.path);
-    return new LinuxGpio(chip, mapRegistersIfPossible(chip, memoryPath, logger));
-  } catch (error) {
-    chip.file.close();
-    throw error;
-  }
-}
 
 /** GPIO through the kernel's character device. */
 export class LinuxGpio implements GpioBackend {
@@ -50,8 +37,9 @@ export class LinuxGpio implements GpioBackend {
     const registers = this.#registers;
     if (!registers) return info;
     // The kernel imitates open drain by switching to input, so for a claimed output its word is the better one.
-    const mode = info.owner !== null && info.mode === 'output' ? info.mode : registers.mode(pin);
-    return { mode, level: registers.level(pin), pull: registers.pull(pin) ?? info.pull, owner: info.owner };
+    const selected = registers.mode(pin);
+    const mode = selected === 'input' && info.owner !== null ? info.mode : selected;
+    return { mode, level: registers.level(pin), pull: registers.pull?.(pin) ?? info.pull, owner: info.owner };
   }
 
   request(pins: readonly number[], config: LineConfig, owner: string, sink: EdgeSink): Lines {

@@ -35,7 +35,7 @@ export class NumberedPins {
     const claim = this.#held(pin);
     if (!claim) this.#claim(pin, { direction: 'output', bits: level });
     else if (claim.config.direction === 'output') claim.write(level, 1);
-    else throw new GopiError('OutOfOrder', `GPIO${pin} is an input. Call setPinMode(${pin}, 'output') first.`);
+    else throw new GopiError('OutOfOrder', `GPIO${pin} is not an output. Call setPinMode(${pin}, 'output') first.`);
   }
 
   setMode(pin: number, mode: PinMode): void {
@@ -45,14 +45,19 @@ export class NumberedPins {
     if (mode === 'input') this.#apply(pin, { direction: mode, pull: config?.pull });
     else if (mode === 'output') this.#apply(pin, { direction: mode, pull: config?.pull, bits: this.#drivenLevel(pin) });
     else if (mode === 'none') this.#apply(pin, { direction: 'input' }).close();
-    else {
-      const advice = `Select it with a dtoverlay, or with gpio=${pin}=a${mode.slice(3)} in config.txt.`;
-      throw new GopiError('NotImplemented', `This GPIO back end cannot put GPIO${pin} in ${mode}. ${advice}`);
-    }
+    else this.#setFunction(pin, mode);
   }
 
   setPull(pin: number, pull: Pull): void {
-    const direction = this.#claims.inspect(pin).mode === 'output' ? 'output' : 'input';
+    const { mode } = this.#claims.inspect(pin);
+    const { multiplexer } = this.#claims.backend;
+    if (multiplexer && mode.startsWith('alt')) {
+      // Not claimed, since letting go of it would end its function.
+      if (!this.#held(pin)) this.#claims.checkUnclaimed(pin);
+      multiplexer.setPull(pin, pull);
+      return;
+    }
+    const direction = mode === 'output' ? 'output' : 'input';
     this.#apply(pin, { direction, ...this.#held(pin)?.config, pull, bits: this.#drivenLevel(pin) });
   }
 
@@ -63,6 +68,19 @@ export class NumberedPins {
       throw new GopiError('OutOfOrder', `GPIO${pin} is an output. Call setPinMode(${pin}, 'input') first.`);
     }
     this.#apply(pin, { direction: 'input', pull: config?.pull, edge, debounceMs });
+  }
+
+  #setFunction(pin: number, mode: PinMode): void {
+    const { multiplexer } = this.#claims.backend;
+    if (!multiplexer) {
+      const advice = `Use -gpio.backend=registers, or gpio=${pin}=a${mode.slice('alt'.length)} in config.txt.`;
+      throw new GopiError('NotImplemented', `This GPIO back end cannot put GPIO${pin} in ${mode}. ${advice}`);
+    }
+    checkChoice('A pin mode on this board', mode, multiplexer.modes);
+    // The kernel must first stop watching or driving it.
+    if (this.#held(pin)) this.#apply(pin, { direction: 'input' });
+    this.#apply(pin, { direction: 'as-is' });
+    multiplexer.setMode(pin, mode);
   }
 
   /** Keeps a pin that is already an output from glitching when it is configured again. */

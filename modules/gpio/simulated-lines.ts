@@ -1,15 +1,13 @@
-import type { Cancel, Clock } from '../../src/index.js';
+import type { Clock } from '../../src/index.js';
 import { Queue } from '../../src/internal.js';
 import { EDGE_QUEUE_LENGTH, type EdgeSink, type LineConfig, type Lines } from './backend.js';
+import { EdgeDetector } from './edge-detector.js';
 import type { Wire, Wires } from './simulated-wires.js';
 import type { Level } from './types.js';
 
 interface Line {
   readonly wire: Wire;
-  /** The wire's level as last reported, which lags while debouncing. */
-  settled: Level;
-  sequence: number;
-  cancelDebounce?: Cancel;
+  readonly detector: EdgeDetector;
 }
 
 /** What simulated lines need of their board. */
@@ -36,14 +34,17 @@ export class SimulatedLines implements Lines {
     this.pins = wires.map(({ pin }) => pin);
     this.owner = owner;
     this.#chip = chip;
-    this.#lines = wires.map((wire) => ({ wire, settled: wire.level, sequence: 0 }));
+    this.#lines = wires.map((wire) => ({
+      wire,
+      detector: new EdgeDetector(wire.pin, chip.clock, (...edge) => this.#enqueue(edge)),
+    }));
     this.#sink = sink;
   }
 
   read(): number {
     const debounced = Boolean(this.config.debounceMs);
     return this.#lines.reduce(
-      (bits, { wire, settled }, index) => bits | (this.#invert(debounced ? settled : wire.level) << index),
+      (bits, { wire, detector }, index) => bits | (this.#invert(debounced ? detector.settled : wire.level) << index),
       0,
     );
   }
@@ -68,11 +69,11 @@ export class SimulatedLines implements Lines {
       this.write(bits, ~inputMask);
     }
     if (config.direction !== 'input') return;
-    for (const line of this.#lines) {
-      line.wire.output = undefined;
-      this.#chip.wires.settle(line.wire);
-      line.settled = line.wire.level;
-      line.wire.onChange = () => this.#sense(line);
+    for (const { wire, detector } of this.#lines) {
+      wire.output = undefined;
+      this.#chip.wires.settle(wire);
+      detector.start(config, wire.level);
+      wire.onChange = () => detector.sense(wire.level, this.#chip.clock.now(), () => this.deliver());
     }
   }
 
@@ -103,35 +104,18 @@ export class SimulatedLines implements Lines {
   }
 
   #stopDetecting(): void {
-    for (const line of this.#lines) {
-      line.cancelDebounce?.();
-      line.wire.onChange = undefined;
+    for (const { wire, detector } of this.#lines) {
+      detector.stop();
+      wire.onChange = undefined;
     }
   }
 
-  #sense(line: Line): void {
-    const { debounceMs } = this.config;
-    if (!debounceMs) {
-      this.#detect(line);
-      return;
-    }
-    line.cancelDebounce?.();
-    line.cancelDebounce = this.#chip.clock.after(debounceMs, () => {
-      this.#detect(line);
-      this.deliver();
-    });
-  }
-
-  #detect(line: Line): void {
-    if (line.settled === line.wire.level) return;
-    line.settled = line.wire.level;
-    const level = this.#invert(line.settled);
-    if (this.config.edge !== 'both' && this.config.edge !== (level ? 'rising' : 'falling')) return;
+  #enqueue(edge: Parameters<EdgeSink['edge']>): void {
     if (this.#edges.size === EDGE_QUEUE_LENGTH) {
       this.#edges.shift();
       this.#lost++;
     }
-    this.#edges.push([line.wire.pin, level, this.#chip.clock.now(), ++line.sequence]);
+    this.#edges.push(edge);
     this.#delivery ??= setImmediate(() => this.deliver());
   }
 }

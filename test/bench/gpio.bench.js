@@ -44,6 +44,19 @@ async function writeTimes() {
   return { figures: { C: c.write, gopi: ours, 'node-libgpiod': binding, onoff: sysfs }, chip };
 }
 
+// The rig has no GPIO registers, so a mapped file stands in. The instructions are the same.
+async function registerWriteTime() {
+  writeFileSync('/tmp/registers', Buffer.alloc(4096));
+  const args = ['-gpio.backend=registers', '-gpio.memory=/tmp/registers'];
+  const mapped = await AppInstance.open({ modules: [gpio], configFile: false, args });
+  const lamp = mapped.gpio.output(LONE_PIN);
+  const time = await nanosecondsEach(WRITES * 10, (count) => {
+    for (let index = 1; index <= count; index++) lamp.write(index & 1);
+  });
+  await mapped.close();
+  return time;
+}
+
 /** Each edge triggers the next write. `onEdge(callback)` installs the handler once. */
 function pingPong(write, onEdge) {
   let remaining, finish;
@@ -127,4 +140,8 @@ target(
   `of 2,500, delivered (${delivered}) plus dropped (${dropped}) equals sent`,
   delivered + dropped === 2500 && inOrder,
 );
+
+const registers = await registerWriteTime();
+compare('A pin write through mapped registers', 'ns', { registers, 'character device': writes.gopi });
+target('at least 20 times as fast as the character device', 20 * registers <= writes.gopi);
 await app.close();

@@ -11,8 +11,8 @@ export const JUMPER = { out: 23, in: 24 };
  *
  * `open(t)` gives `{ app, gpio, wires }`, with all pins low inputs. `wires` is the other side: `drive(pin, level)`,
  * `float(pin)`, `level(pin)`, `changes()` as "pin level" since the open, `occupy(pin, owner)`, and `pause()`, which
- * gives the back end time to notice a change without running the event loop. `lacks` lists features that the back end
- * must refuse.
+ * gives the back end time to notice a change without running the event loop. `lacks` lists what the back end
+ * cannot do: 'pull' and 'drive', which it must refuse, and 'queue', for counting lost edges.
  */
 export function gpioContract(name, open, { lacks = [] } = {}) {
   const edgesOf = (events) => events.map(({ pin, edge, level }) => `${pin} ${edge} ${level}`);
@@ -74,6 +74,18 @@ export function gpioContract(name, open, { lacks = [] } = {}) {
       }
     });
 
+    const unsupported = {
+      pull: (gpio) => gpio.input(5, { pull: 'up' }),
+      drive: (gpio) => gpio.output(5, { drive: 'open-source', initial: 1 }),
+    };
+    for (const feature of lacks.filter((each) => each in unsupported)) {
+      test(`the ${feature} option is refused, not ignored`, async (t) => {
+        const { gpio, wires } = await open(t);
+        assert.throws(() => unsupported[feature](gpio), { code: 'NotImplemented', message: /default back end/ });
+        assert.deepEqual([wires.changes(), gpio.info(5).owner], [[], null]);
+      });
+    }
+
     test('a group is written and read as one', async (t) => {
       const { gpio, wires } = await open(t);
       const bus = gpio.outputs([13, 5, 6], { initial: [1, 0, 0] });
@@ -96,9 +108,9 @@ export function gpioContract(name, open, { lacks = [] } = {}) {
 
     test('a group can have 32 pins', async (t) => {
       const { gpio, wires } = await open(t);
-      const bus = gpio.outputs(Array.from({ length: 32 }, (_, index) => index + 25));
+      const bus = gpio.outputs(Array.from({ length: 32 }, (_, index) => index + 22));
       bus.writeBits(0x80000001);
-      assert.deepEqual([wires.changes().sort(), bus.readBits()], [['25 1', '56 1'], 0x80000001]);
+      assert.deepEqual([wires.changes().sort(), bus.readBits()], [['22 1', '53 1'], 0x80000001]);
     });
 
     test('each close policy leaves its wire as it says', async (t) => {
@@ -187,25 +199,21 @@ export function gpioContract(name, open, { lacks = [] } = {}) {
       assert.deepEqual(seen, [1]);
     });
 
-    test(
-      'debouncing gives one edge for a bouncing switch, and the last matches the wire',
-      needs('debounce'),
-      async (t) => {
-        const { gpio, wires } = await open(t);
-        const button = gpio.input(17, { edge: 'both', debounce: '150ms' });
-        const edges = button.subscribe();
-        for (const level of [1, 0, 1, 0, 1]) wires.drive(17, level);
-        assert.equal(button.read(), 0);
-        assert.deepEqual([edgesOf(await take(edges, 1)), button.read()], [['17 rising 1'], 1]);
-        for (const level of [0, 1]) wires.drive(17, level); // a glitch
-        await setTimeout(400);
-        for (const level of [0, 1, 0]) wires.drive(17, level);
-        assert.deepEqual(
-          (await take(edges, 1)).map(({ edge, sequence }) => [edge, sequence]),
-          [['falling', 2]],
-        );
-      },
-    );
+    test('debouncing gives one edge for a bouncing switch, and the last matches the wire', async (t) => {
+      const { gpio, wires } = await open(t);
+      const button = gpio.input(17, { edge: 'both', debounce: '150ms' });
+      const edges = button.subscribe();
+      for (const level of [1, 0, 1, 0, 1]) wires.drive(17, level);
+      assert.equal(button.read(), 0);
+      assert.deepEqual([edgesOf(await take(edges, 1)), button.read()], [['17 rising 1'], 1]);
+      for (const level of [0, 1]) wires.drive(17, level); // a glitch
+      await setTimeout(400);
+      for (const level of [0, 1, 0]) wires.drive(17, level);
+      assert.deepEqual(
+        (await take(edges, 1)).map(({ edge, sequence }) => [edge, sequence]),
+        [['falling', 2]],
+      );
+    });
 
     for (const pins of [[JUMPER.in], [17, JUMPER.in]]) {
       test(
@@ -312,17 +320,13 @@ export function gpioContract(name, open, { lacks = [] } = {}) {
       assert.deepEqual(wires.changes(), ['17 1', '27 1', '27 0']);
     });
 
-    test(
-      'reading an output that was left driven, or taking it again, does not disturb it',
-      needs('as-is'),
-      async (t) => {
-        const { gpio, wires } = await open(t);
-        gpio.output(27, { initial: 1, onClose: 'keep' }).close();
-        assert.deepEqual([gpio.readPin(27), gpio.getPinMode(27)], [1, 'output']);
-        gpio.setPinMode(27, 'output');
-        assert.deepEqual(wires.changes(), ['27 1']);
-      },
-    );
+    test('reading an output that was left driven, or taking it again, does not disturb it', async (t) => {
+      const { gpio, wires } = await open(t);
+      gpio.output(27, { initial: 1, onClose: 'keep' }).close();
+      assert.deepEqual([gpio.readPin(27), gpio.getPinMode(27)], [1, 'output']);
+      gpio.setPinMode(27, 'output');
+      assert.deepEqual(wires.changes(), ['27 1']);
+    });
 
     test('a pull by pin number keeps the direction and the watch', needs('pull'), async (t) => {
       const { gpio, wires } = await open(t);

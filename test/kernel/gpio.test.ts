@@ -1,24 +1,48 @@
 // rig: RIG_CLOCK=instructions
 import assert from 'node:assert/strict';
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { gpio } from 'gopi/gpio';
 import { gpioContract, JUMPER } from '../contract/gpio.js';
 import { hardwareContract } from '../contract/hardware.js';
 import { openApp } from '../support/apps.js';
 import { take } from '../support/async.js';
-import { freshWires } from '../support/rig-gpio.js';
+import { freshWires, openMapped } from '../support/rig-gpio.js';
 import { board } from '../support/rig.js';
 
-async function open(t) {
+async function open(t, args = []) {
   const wires = freshWires(t);
   board(`jumper ${JUMPER.out} ${JUMPER.in}`);
-  const app = await openApp(t, { modules: [gpio] });
+  const app = await openApp(t, { modules: [gpio], args });
   return { app, gpio: app.gpio, wires };
 }
 
 hardwareContract('Linux', []);
 gpioContract('character device', open);
+gpioContract('onoff', (t) => open(t, ['-gpio.backend=onoff']), { lacks: ['pull', 'drive', 'queue'] });
+
+describe('the registers back end on a BCM2711, against a mapped file', () => {
+  test('sets function, pull and value, and reads levels, leaving the neighbours alone', async (t) => {
+    const { gpio, word } = await openMapped(t, 4096, { 0x04: 0o4444444444, 0x34: 1 << 22, 0xe8: 0xaaaaaaaa });
+    const lamp = gpio.output(17, { pull: 'up' });
+    assert.deepEqual([0x04, 0xe8, 0x28, 0x1c].map(word), [0o4414444444, 0xaaaaaaa6, 1 << 17, 0]);
+    lamp.write(1);
+    gpio.setPinMode(18, 'alt5');
+    gpio.setPullMode(10, 'down');
+    assert.deepEqual([0x04, 0xe4, 0x1c].map(word), [0o4214444444, 2 << 20, 1 << 17]);
+    assert.deepEqual(gpio.inputs([21, 22]).read(), [0, 1]);
+  });
+});
+
+describe('the onoff back end', () => {
+  test('takes BCM numbers where sysfs starts at 512, and unexports at the end', async (t) => {
+    const { app, gpio, wires } = await open(t, ['-gpio.backend=onoff']);
+    gpio.output(17, { initial: 1 });
+    assert.deepEqual([readFileSync('/sys/class/gpio/gpio529/value', 'utf8'), wires.changes()], ['1\n', ['17 1']]);
+    await app.close();
+    assert.equal(existsSync('/sys/class/gpio/gpio529'), false);
+  });
+});
 
 describe('edges from a kernel timer', () => {
   test('all of 1,000 that arrive during a 300 ms stall are delivered in order, with their own times', async (t) => {

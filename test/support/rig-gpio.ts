@@ -1,7 +1,11 @@
 // The far side of the rig's pins.
+import { readFileSync } from 'node:fs';
+import { gpio } from 'gopi/gpio';
 import { DeviceFile } from '../../native/index.js';
 import { openChip } from '../../modules/gpio/chips.js';
 import { encodeRequest, IOCTL, LINE_REQUEST } from '../../modules/gpio/uapi.js';
+import { openApp } from './apps.js';
+import { scratchFile } from './files.js';
 import { board, trace } from './rig.js';
 
 const LINES = [...Array(58).keys()];
@@ -40,4 +44,14 @@ export function freshWires(t) {
     },
     pause: (ms = 0.05) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms),
   };
+}
+
+/** Opens the registers back end on a file with `words` at their offsets. `word(offset)` reads the file back. */
+export async function openMapped(t, byteLength, words = {}) {
+  const wires = freshWires(t);
+  const content = Buffer.alloc(byteLength);
+  for (const [offset, value] of Object.entries(words)) content.writeUInt32LE(value, Number(offset));
+  const path = scratchFile(t, content);
+  const app = await openApp(t, { modules: [gpio], args: ['-gpio.backend=registers', `-gpio.memory=${path}`] });
+  return { gpio: app.gpio, wires, word: (offset) => readFileSync(path).readUInt32LE(offset) };
 }

@@ -2,20 +2,16 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { gpio } from 'gopi/gpio';
 import { simulated, VirtualClock } from 'gopi/testing';
-import { gpioContract, JUMPER } from '../../contract/gpio.js';
+import { gpioContract } from '../../contract/gpio.js';
 import { openApp } from '../../support/apps.js';
+import { simulatedWires } from '../../support/simulated-gpio.js';
 import { fc } from '../../support/property.js';
 
 const open = (t, args = [], options = {}) => openApp(t, { modules: [gpio], args: ['-sim', ...args], ...options });
 
 gpioContract('simulator', async (t) => {
   const app = await open(t);
-  const board = simulated(app.gpio);
-  const changes = [];
-  board.jumper(JUMPER.out, JUMPER.in);
-  board.listen(({ pin, level }) => changes.push(`${pin} ${level}`));
-  const methods = ['drive', 'float', 'level', 'occupy'].map((name) => [name, board[name].bind(board)]);
-  return { app, gpio: app.gpio, wires: { ...Object.fromEntries(methods), changes: () => changes, pause() {} } };
+  return { app, gpio: app.gpio, wires: simulatedWires(simulated(app.gpio)) };
 });
 
 test('however a switch bounces, debounced edges alternate and the last matches the wire', async (t) => {

@@ -1,0 +1,55 @@
+import type { Cancel, Clock } from '../../src/index.js';
+import { noop } from '../../src/internal.js';
+import type { EdgeSink, LineConfig } from './backend.js';
+import type { Level } from './types.js';
+
+/** Debounces, filters and numbers one wire's changes as the kernel does, for back ends that report only levels. */
+export class EdgeDetector {
+  /** The wire's level as last reported, which lags while debouncing. */
+  settled: Level = 0;
+  readonly #pin: number;
+  readonly #clock: Clock;
+  readonly #report: EdgeSink['edge'];
+  #config: LineConfig | undefined;
+  #cancelDebounce: Cancel = noop;
+  #sequence = 0;
+
+  constructor(pin: number, clock: Clock, report: EdgeSink['edge']) {
+    this.#pin = pin;
+    this.#clock = clock;
+    this.#report = report;
+  }
+
+  start(config: LineConfig, wireLevel: Level): void {
+    this.#config = config;
+    this.settled = wireLevel;
+  }
+
+  stop(): void {
+    this.#cancelDebounce();
+    this.#config = undefined;
+  }
+
+  /** Takes the wire's new level. `afterDebounce` is called once a wait has ended. */
+  sense(wireLevel: Level, timestamp: number, afterDebounce = noop): void {
+    this.#cancelDebounce();
+    const debounceMs = this.#config?.debounceMs;
+    if (!debounceMs) {
+      this.#settle(wireLevel, timestamp);
+      return;
+    }
+    this.#cancelDebounce = this.#clock.after(debounceMs, () => {
+      this.#settle(wireLevel, this.#clock.now());
+      afterDebounce();
+    });
+  }
+
+  #settle(wireLevel: Level, timestamp: number): void {
+    if (!this.#config || wireLevel === this.settled) return;
+    this.settled = wireLevel;
+    const { activeLow, edge } = this.#config;
+    const level = (wireLevel ^ Number(activeLow ?? false)) as Level;
+    if (edge === 'both' || edge === (level ? 'rising' : 'falling'))
+      this.#report(this.#pin, level, timestamp, ++this.#sequence);
+  }
+}

@@ -18,7 +18,7 @@ export { formatDuration, parseDuration, type Duration } from './duration.js';
 export { combineErrors, CompoundError, GopiError, isGopiError, type ErrorCode } from './errors.js';
 export { Merger } from './events/merger.js';
 export { Publisher, type PublisherOptions } from './events/publisher.js';
-export type { Subscribable, SubscribeOptions, Subscription } from './events/subscribable.js';
+export type { ListenOptions, Subscribable, SubscribeOptions, Subscription } from './events/subscribable.js';
 export type { FlagSet, FlagSource } from './flags/flag-set.js';
 export { flag, type Flag, type FlagDeclarations, type FlagValues } from './flags/flag.js';
 export type { Logger } from './logger/logger.js';

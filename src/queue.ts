@@ -28,6 +28,16 @@ export class Queue<T> {
     return item;
   }
 
+  /** Removes the oldest item that `isChosen` picks, or else the oldest of all. */
+  evict(isChosen: (item: T) => boolean): void {
+    const slot = (position: number): number => (this.#head + position) & (this.#ring.length - 1);
+    let position = 0;
+    while (position < this.#size && !isChosen(this.#ring[slot(position)] as T)) position++;
+    if (position < this.#size)
+      for (; position > 0; position--) this.#ring[slot(position)] = this.#ring[slot(position - 1)];
+    this.shift();
+  }
+
   clear(): void {
     while (this.#size > 0) this.shift();
   }

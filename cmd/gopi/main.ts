@@ -47,8 +47,9 @@ async function runWithoutCommand(args: readonly string[], entries: readonly Cata
 
 // A reader such as `head` going away is a normal end. Exiting runs the halt hooks, which close the pins.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-  process.exit();
+  if (error.code === 'EPIPE') process.exit();
+  console.error('Cannot write the output: %s', error.message);
+  process.exit(255);
 });
 
 const args = process.argv.slice(2).map((arg, index) => (index === 0 && arg === 'help' ? '-help' : arg));

@@ -70,6 +70,13 @@ export function hasEdges({ edge = 'none' }: LineConfig): boolean {
   return edge !== 'none';
 }
 
+/** Whether a change of settings leaves the detection of edges as it was. */
+export function detectsAlike(a: LineConfig, b: LineConfig): boolean {
+  const detection = ({ direction, edge = 'none', debounceMs = 0, activeLow = false }: LineConfig): string =>
+    [direction, edge, debounceMs, activeLow].join();
+  return detection(a) === detection(b);
+}
+
 /** Explains that something outside the app holds a pin. */
 export function busyError(pin: number, owner: string): GopiError {
   return new GopiError('Busy', `GPIO${pin} is in use by ${show(owner)}. Pick another pin, or ${howToFree(owner)}.`);

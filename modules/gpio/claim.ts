@@ -1,6 +1,6 @@
 import { GopiError, Publisher, type Cancel, type Logger } from '../../src/index.js';
 import { ioError } from '../common/devices.js';
-import { hasEdges, type EdgeSink, type GpioBackend, type LineConfig, type Lines } from './backend.js';
+import { type EdgeSink, type GpioBackend, type LineConfig, type Lines } from './backend.js';
 import type { ClosePolicy, EdgeEvent, Level } from './types.js';
 
 /** What the claims of one driver share. */
@@ -104,9 +104,10 @@ export class Claim implements EdgeSink {
   }
 
   edge(pin: number, level: Level, timestamp: number, sequence: number): void {
-    // A listener can close the pin, or stop watching it, in the middle of a batch.
-    if (!this.#lines || !hasEdges(this.config)) return;
-    const event: EdgeEvent = { type: 'edge', pin, edge: level ? 'rising' : 'falling', level, timestamp, sequence };
+    // A listener can close the pin, or change its watch, in the middle of a batch.
+    const edge = level ? 'rising' : 'falling';
+    if (!this.#lines || (this.config.edge !== 'both' && this.config.edge !== edge)) return;
+    const event: EdgeEvent = { type: 'edge', pin, edge, level, timestamp, sequence };
     this.edges.emit(event);
     this.#host.edges.emit(event);
   }
@@ -122,8 +123,9 @@ export class Claim implements EdgeSink {
   }
 
   failed(error: unknown): void {
-    this.#host.logger.error(ioError(`Watching ${this.name}`, error).message);
-    this.edges.close();
+    const failure = ioError(`Watching ${this.name}`, error);
+    this.#host.logger.error('%s', failure.message);
+    this.edges.close(failure);
   }
 
   #openLines(): Lines {

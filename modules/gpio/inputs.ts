@@ -1,6 +1,6 @@
 import {
   GopiError,
-  type AbortOptions,
+  type ListenOptions,
   type Cancel,
   type SubscribeOptions,
   type Subscription,
@@ -31,7 +31,7 @@ export abstract class Inputs extends EventStream<EdgeEvent> implements Disposabl
     return super.subscribe(options);
   }
 
-  override listen(listener: (event: EdgeEvent) => unknown, options?: AbortOptions): Cancel {
+  override listen(listener: (event: EdgeEvent) => unknown, options?: ListenOptions): Cancel {
     this.#checkEdges();
     return super.listen(listener, options);
   }

@@ -1,5 +1,5 @@
 import type { DeviceFile } from '../../native/index.js';
-import { EDGE_QUEUE_LENGTH, hasEdges, type EdgeSink, type LineConfig, type Lines } from './backend.js';
+import { detectsAlike, EDGE_QUEUE_LENGTH, hasEdges, type EdgeSink, type LineConfig, type Lines } from './backend.js';
 import { encodeConfig, IOCTL, LINE_EVENT, LINE_VALUES, RISING_EDGE } from './uapi.js';
 
 // The structs of the hot paths are read as 32-bit words.
@@ -20,6 +20,7 @@ export class LinuxLines implements Lines {
   readonly #sensed = new Int32Array(LINE_VALUES.size / 4);
   readonly #setValues: () => void;
   readonly #getValues: () => void;
+  #config: LineConfig;
   #events: Uint32Array | undefined;
   /** Edges delivered or counted as lost, modulo 2^32 like the kernel's own count. */
   #accounted = 0;
@@ -28,6 +29,7 @@ export class LinuxLines implements Lines {
     this.#file = file;
     this.#lineCount = lineCount;
     this.#sink = sink;
+    this.#config = config;
     this.#sensed[MASK] = 2 ** lineCount - 1;
     this.#setValues = file.bindIoctl(IOCTL.V2_LINE_SET_VALUES, this.#written);
     this.#getValues = file.bindIoctl(IOCTL.V2_LINE_GET_VALUES, this.#sensed);
@@ -46,7 +48,9 @@ export class LinuxLines implements Lines {
   }
 
   configure(config: LineConfig): void {
+    if (this.#events && !detectsAlike(this.#config, config)) this.#discardQueued();
     this.#file.ioctl(IOCTL.V2_LINE_SET_CONFIG, encodeConfig(config, this.#lineCount));
+    this.#config = config;
     this.#watchIfWanted(config);
   }
 
@@ -62,6 +66,13 @@ export class LinuxLines implements Lines {
       (byteCount) => this.#deliver(events, byteCount / 4),
       (error) => this.#sink.failed(error),
     );
+  }
+
+  // Into a buffer of its own, since a listener can call this in the middle of a delivery.
+  #discardQueued(): void {
+    const stale = new Int32Array(EDGE_QUEUE_LENGTH * EVENT_WORDS);
+    const wordCount = this.#file.read(stale) / 4;
+    if (wordCount > 0) this.#accounted = stale[wordCount - EVENT_WORDS + REQUEST_SEQUENCE] as number;
   }
 
   #deliver(events: Uint32Array, wordCount: number): void {

@@ -43,13 +43,22 @@ export class LinuxGpio implements GpioBackend {
   }
 
   request(pins: readonly number[], config: LineConfig, owner: string, sink: EdgeSink): Lines {
-    const struct = encodeRequest(pins, config, owner);
+    // The kernel sets the pull before the direction, so one that opposes an output's first value would make a pulse.
+    const pullsLater = config.direction === 'output' && config.pull !== undefined;
+    const struct = encodeRequest(pins, pullsLater ? { ...config, pull: undefined } : config, owner);
     try {
       this.#chip.file.ioctl(IOCTL.V2_GET_LINE, struct);
     } catch (cause) {
       throw this.#requestError(pins, cause);
     }
-    return new LinuxLines(DeviceFile.adopt(struct.readInt32LE(LINE_REQUEST.fd)), pins.length, config, sink);
+    const lines = new LinuxLines(DeviceFile.adopt(struct.readInt32LE(LINE_REQUEST.fd)), pins.length, config, sink);
+    try {
+      if (pullsLater) lines.configure(config);
+    } catch (error) {
+      lines.close();
+      throw error;
+    }
+    return lines;
   }
 
   close(): void {

@@ -57,8 +57,11 @@ export class NumberedPins {
       multiplexer.setPull(pin, pull);
       return;
     }
-    const direction = mode === 'output' ? 'output' : 'input';
-    this.#apply(pin, { direction, ...this.#held(pin)?.config, pull, bits: this.#drivenLevel(pin) });
+    const held = this.#held(pin);
+    const bits = this.#drivenLevel(pin);
+    // An output that something else left driven is not this app's to switch off at the end.
+    if (!held && mode === 'output') this.#claim(pin, { direction: mode, pull, bits }, 'keep').close();
+    else this.#apply(pin, { direction: 'input', ...held?.config, pull, bits });
   }
 
   watch(pin: number, edge: Edge, debounceMs: number): void {
@@ -99,8 +102,8 @@ export class NumberedPins {
     return claim ?? this.#claim(pin, config);
   }
 
-  #claim(pin: number, config: LineConfig): Claim {
-    const claim = this.#claims.claim({ pins: [pin], config, owner: this.#owner, onClose: [this.#onClose] });
+  #claim(pin: number, config: LineConfig, onClose = this.#onClose): Claim {
+    const claim = this.#claims.claim({ pins: [pin], config, owner: this.#owner, onClose: [onClose] });
     this.#own.add(claim);
     return claim;
   }

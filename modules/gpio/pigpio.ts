@@ -74,16 +74,22 @@ export class PigpioGpio implements GpioBackend, PinMultiplexer {
     // pigpio's write sets the level and then makes the pin an output.
     const write = (level: Level): void => void line.digitalWrite(level);
     // A tick is a microsecond, on a counter that wraps every 72 minutes.
-    const timeOf = (tick: number): number =>
-      this.#clock.now() - ((this.#session.library.getTick() - tick) >>> 0) / 1000;
+    const timeOf = (tick: number): number => {
+      const age = ((this.#session.library.getTick() - tick) >>> 0) / 1000;
+      return this.#clock.now() - age;
+    };
     return {
       read: () => line.digitalRead() as Level,
       write,
       makeOutput: write,
       makeInput: () => this.setMode(pin, 'input'),
       setPull: (pull) => this.setPull(pin, pull),
-      watch(onChange) {
-        line.on('alert', (level, tick) => onChange(level, timeOf(tick)));
+      watch: (onChange) => {
+        // Alerts of an earlier watch can still be on their way.
+        const start = this.#clock.now();
+        line.on('alert', (level, tick) => {
+          if (timeOf(tick) >= start) onChange(level, timeOf(tick));
+        });
         line.enableAlert();
       },
       unwatch() {

@@ -1,5 +1,5 @@
 import type { Clock } from '../../src/index.js';
-import { hasEdges, type EdgeSink, type LineConfig, type Lines } from './backend.js';
+import { detectsAlike, hasEdges, type EdgeSink, type LineConfig, type Lines } from './backend.js';
 import { EdgeDetector } from './edge-detector.js';
 import type { Level, Pull } from './types.js';
 
@@ -64,13 +64,15 @@ export class PinByPinLines implements Lines {
 
   configure(config: LineConfig): void {
     const { direction, pull, bits = 0, inputMask = 0 } = config;
-    this.#stopWatching();
+    const restarts = !detectsAlike(this.#config, config);
+    if (restarts) this.#stopWatching();
     this.#config = config;
     this.#lines.forEach(({ pin, detector }, index) => {
-      if (pull) pin.setPull?.(pull);
-      if (direction === 'input' || (inputMask >>> index) & 1) pin.makeInput();
+      if ((direction === 'input' && restarts) || (inputMask >>> index) & 1) pin.makeInput();
       else if (direction === 'output') this.#drive(pin, (bits >>> index) & 1, false);
-      if (!hasEdges(config) && !config.debounceMs) return;
+      // After the direction, so that it cannot make an output pulse.
+      if (pull) pin.setPull?.(pull);
+      if (!restarts || (!hasEdges(config) && !config.debounceMs)) return;
       pin.watch(
         (level, timestamp) => detector.sense(level, timestamp),
         (error) => this.#sink.failed(error),

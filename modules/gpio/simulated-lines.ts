@@ -1,6 +1,6 @@
 import type { Clock } from '../../src/index.js';
 import { Queue } from '../../src/internal.js';
-import { EDGE_QUEUE_LENGTH, type EdgeSink, type LineConfig, type Lines } from './backend.js';
+import { detectsAlike, EDGE_QUEUE_LENGTH, type EdgeSink, type LineConfig, type Lines } from './backend.js';
 import { EdgeDetector } from './edge-detector.js';
 import type { Wire, Wires } from './simulated-wires.js';
 import type { Level } from './types.js';
@@ -60,7 +60,8 @@ export class SimulatedLines implements Lines {
   }
 
   configure(config: LineConfig): void {
-    this.#stopDetecting();
+    const restarts = !detectsAlike(this.config, config);
+    if (restarts) this.#stopDetecting();
     this.config = config;
     for (const { wire } of this.#lines) wire.pull = config.pull ?? wire.pull;
     if (config.direction === 'output') {
@@ -72,6 +73,7 @@ export class SimulatedLines implements Lines {
     for (const { wire, detector } of this.#lines) {
       wire.output = undefined;
       this.#chip.wires.settle(wire);
+      if (!restarts) continue;
       detector.start(config, wire.level);
       wire.onChange = () => detector.sense(wire.level, this.#chip.clock.now(), () => this.deliver());
     }
@@ -94,7 +96,6 @@ export class SimulatedLines implements Lines {
 
   close(): void {
     this.#stopDetecting();
-    this.#edges.clear();
     clearImmediate(this.#delivery);
     this.#chip.released(this);
   }
@@ -104,6 +105,8 @@ export class SimulatedLines implements Lines {
   }
 
   #stopDetecting(): void {
+    this.#edges.clear();
+    this.#lost = 0;
     for (const { wire, detector } of this.#lines) {
       detector.stop();
       wire.onChange = undefined;

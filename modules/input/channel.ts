@@ -43,7 +43,7 @@ export class Channel implements RecordSink {
     this.#owner = owner;
     this.#port = port;
     this.ending = new Promise((resolve) => (this.#end = resolve));
-    this.events = new Publisher({ name: `input ${label(info)}`, logger: owner.logger });
+    this.events = new Publisher({ name: `input ${label(info)}`, logger: owner.logger, isExpendable: isMovement });
     this.device = new InputDevice(this);
     this.decoder = new Decoder(info, this.device, (event) => this.#outbox.push(event));
     if (!port) return;
@@ -162,4 +162,9 @@ export class Channel implements RecordSink {
     } while (late.length > 0);
     this.decoder.recover(backlog, state, timestamp);
   }
+}
+
+/** A full queue gives up movements first, since a lost release would leave a key or a finger down. */
+export function isMovement({ type }: InputEvent): boolean {
+  return type.endsWith('position');
 }

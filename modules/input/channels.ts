@@ -1,6 +1,6 @@
 import { GopiError, Publisher, type Clock, type Logger } from '../../src/index.js';
 import type { DeviceInfo, Port } from './backend.js';
-import { Channel, type ChannelOwner } from './channel.js';
+import { Channel, isMovement, type ChannelOwner } from './channel.js';
 import type { DeviceChange, InputEvent } from './types.js';
 
 const MAX_DEVICES = 1024;
@@ -18,7 +18,7 @@ export class Channels implements ChannelOwner {
   constructor(clock: Clock, logger: Logger) {
     this.clock = clock;
     this.logger = logger;
-    this.events = new Publisher({ name: 'input', logger });
+    this.events = new Publisher({ name: 'input', logger, isExpendable: isMovement });
     this.changes = new Publisher({ name: 'input changes', logger });
   }
 

@@ -13,6 +13,7 @@ import type { CoreFlags, DriverOf, Drivers, Module, ModuleReference, NoFlags } f
 import { APP_OPTIONS, type AppOptions } from './options.js';
 import type { Params } from './params.js';
 import type { Registry } from './registry.js';
+import { ScopedClock } from './scoped-clock.js';
 import { checkTasks, runTasks, TASK_OPTIONS, type Tasks } from './tasks.js';
 import type { TimeLimits } from './time-limit.js';
 import { isSingleType } from './type-words.js';
@@ -38,7 +39,11 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
   readonly args: readonly string[];
   readonly params: Params;
   readonly registry: Registry;
+  /** Whatever is still waiting on it when the app has closed is cancelled. */
   readonly clock: Clock;
+  /** Whether `stop` was called. @internal */
+  toldToStop = false;
+  readonly #scopedClock: ScopedClock;
   readonly #limits: TimeLimits;
   readonly #host: ModuleHost;
   readonly #stop = new AbortController();
@@ -53,9 +58,9 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
     this.args = args;
     this.params = params;
     this.registry = registry;
-    this.clock = limits.clock;
+    this.clock = this.#scopedClock = new ScopedClock(limits.clock);
     this.#limits = limits;
-    this.#host = new ModuleHost(registry, limits, { flags: this.flags, params, env });
+    this.#host = new ModuleHost(registry, limits, { flags: this.flags, params, env, clock: this.clock });
   }
 
   /**
@@ -67,7 +72,12 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
   ): Promise<App<Modules, Flags>> {
     checkOptions('AppInstance.open', options, APP_OPTIONS);
     const app = AppInstance.unopened(await configure(options));
-    await app.start(options.signal);
+    try {
+      await app.start(options.signal);
+    } catch (error) {
+      await app.close();
+      throw error;
+    }
     return app as App<Modules, Flags>;
   }
 
@@ -104,6 +114,7 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
 
   /** Tells the tasks to stop, as SIGTERM does. Call this from a task, and not `close`, which waits for the task. */
   stop(): void {
+    this.toldToStop = true;
     abortBecause(this.#stop, 'The app was told to stop');
   }
 
@@ -122,9 +133,10 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
   close(): Promise<void> {
     this.#closing ??= Promise.resolve(this.#running)
       .catch(noop) // The caller of `run` gets that error.
-      .then(() => this.#host.closeAll());
+      .then(() => this.#host.closeAll())
+      .then(() => this.#scopedClock.cancelAll());
     this.#stopListening();
-    this.stop();
+    abortBecause(this.#stop, 'The app is closing');
     return this.#closing;
   }
 
@@ -132,19 +144,14 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
     return this.close();
   }
 
-  /** @internal */
+  /** After a failure the caller must still `close`. @internal */
   async start(signal: AbortSignal | undefined): Promise<void> {
     this.#stopListening = onAbort(signal, () => this.#stop.abort(signal?.reason));
-    try {
-      await this.#host.openAll(this.signal);
-      for (const { type } of this.registry.modules) {
-        if (!isSingleType(type) || type === 'logger') continue;
-        Object.defineProperty(this, type, { value: this.module(type), enumerable: true, configurable: true });
-      }
-      await this.#host.runHooks(this);
-    } catch (error) {
-      await this.close();
-      throw error;
+    await this.#host.openAll(this.signal);
+    for (const { type } of this.registry.modules) {
+      if (!isSingleType(type) || type === 'logger') continue;
+      Object.defineProperty(this, type, { value: this.module(type), enumerable: true, configurable: true });
     }
+    await this.#host.runHooks(this);
   }
 }

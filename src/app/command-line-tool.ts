@@ -1,16 +1,13 @@
-import { inspect } from 'node:util';
 import { onAbort } from '../abort.js';
 import { checkOptions } from '../checks.js';
 import { combineErrors, isAbortOf, isGopiError } from '../errors.js';
 import type { FlagDeclarations } from '../flags/flag.js';
-import { SEVERITY } from '../logger/formats.js';
-import { isJournal, tryStandardError } from '../logger/standard-error.js';
-import { printable } from '../printable.js';
 import { AppInstance, type App } from './app.js';
-import { configure, UsageError } from './configure.js';
+import { configure } from './configure.js';
 import type { Module, NoFlags } from './module.js';
 import { APP_OPTIONS, type AppOptions } from './options.js';
 import { exitDespiteLeftovers, FAILURE, guardProcess } from './process-guard.js';
+import { logFailure, printFailure, printLines } from './report.js';
 import { checkTasks, TASK_OPTIONS, type Tasks } from './tasks.js';
 
 const MAX_UNCAUGHT_ERRORS = 10;
@@ -38,7 +35,7 @@ export async function commandLineTool<
       if (!isCleanEnd(error) && errors.length < MAX_UNCAUGHT_ERRORS) errors.push(error);
       stop.abort();
     },
-    abandon: () => printLines('Interrupted again, so exiting without waiting for tasks and modules.', true),
+    abandon: () => printLines('Interrupted again, so exiting without waiting for tasks and modules.', 'error'),
   });
   let stopListening: (() => void) | undefined;
   try {
@@ -53,30 +50,17 @@ export async function commandLineTool<
   } catch (error) {
     if (!isCleanEnd(error)) errors.unshift(error);
   }
+  const logged = errors.length;
+  const firstFailure = combineErrors(errors);
+  const mustPrint = !app || !firstFailure || logFailure(firstFailure, app);
   await app?.close();
   stopListening?.();
   stopGuarding();
 
-  const exitCode = report(combineErrors(errors), app);
+  const failure = combineErrors(errors);
+  if (failure && (mustPrint || errors.length > logged)) printFailure(failure, app);
+  const exitCode = !failure || isGopiError(failure, 'Help') ? 0 : FAILURE;
   if (exitCode !== 0) process.exitCode = exitCode;
-  if (exitCode !== 0 || stop.signal.aborted) exitDespiteLeftovers();
+  if (exitCode !== 0 || app?.toldToStop || stop.signal.aborted) exitDespiteLeftovers();
   return exitCode;
-}
-
-function report(error: Error | undefined, app: AppInstance | undefined): number {
-  if (!error) return 0;
-  if (isGopiError(error, 'Help')) {
-    printLines(app ? app.flagSet.usage() : error.message, false);
-    return 0;
-  }
-  // The message comes last as well, since a long help text scrolls the first away.
-  if (error instanceof UsageError) printLines(`${error.message}\n${error.usage}`, false);
-  printLines(app?.flags.debug ? inspect(error, { depth: 4 }) : error.message || error.name, true);
-  return FAILURE;
-}
-
-function printLines(text: string, isError: boolean): void {
-  const prefix = isJournal(process.env) ? `<${SEVERITY[isError ? 'error' : 'info']}>` : '';
-  const lines = text.split('\n').map((line) => prefix + printable(line));
-  tryStandardError(lines.join('\n'));
 }

@@ -15,7 +15,7 @@ interface OpenModule {
   readonly cancelHalt: Cancel;
 }
 
-type SharedContext = Pick<ModuleContext, 'flags' | 'params' | 'env'>;
+type SharedContext = Pick<ModuleContext, 'flags' | 'params' | 'env' | 'clock'>;
 
 /** Opens an app's modules in order, holds their drivers, and closes them in reverse. */
 export class ModuleHost {
@@ -100,7 +100,7 @@ export class ModuleHost {
       const name = typeof reference === 'string' ? reference : reference.name;
       throw new GopiError('NotFound', `${show(module.name)} asked for ${show(name)}. Add that to its requires.`);
     };
-    const own = { logger: this.logger, clock: this.#limits.clock, signal, module: lookUp as ModuleContext['module'] };
+    const own = { logger: this.logger, signal, module: lookUp as ModuleContext['module'] };
     return { ...drivers, ...this.#shared, ...own };
   }
 

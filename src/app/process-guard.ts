@@ -4,8 +4,8 @@ import type { Cancel } from '../abort.js';
 export const FAILURE = 255;
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-// npm passes on a Ctrl-C that its child has had already, so two that come together must not cut the close short.
-const ECHO_MS = 300;
+// npm and timeout pass on a Ctrl-C that their child has had already, so two that come together are one.
+const ECHO_MS = 200;
 const LEFTOVER_GRACE_MS = 1000;
 
 /** What the process's events mean to an app. */
@@ -19,18 +19,13 @@ export interface ProcessHandlers {
 /** Takes over stop signals and uncaught errors. A second SIGINT or SIGTERM exits, which runs the halt hooks. */
 export function guardProcess(handlers: ProcessHandlers): Cancel {
   let firstSignalTime: number | undefined;
-  let forcedExit: NodeJS.Timeout | undefined;
-  const exitNow = (): void => {
-    handlers.abandon();
-    process.exit(FAILURE);
-  };
   const onSignal = (name: NodeJS.Signals): void => {
-    const now = process.uptime() * 1000;
+    firstSignalTime ??= process.uptime() * 1000;
     // SIGHUP comes several times from a closing terminal, and after SIGTERM from some service managers.
-    if (firstSignalTime !== undefined && name !== 'SIGHUP') {
-      forcedExit ??= setTimeout(exitNow, Math.max(0, firstSignalTime + ECHO_MS - now));
+    if (name !== 'SIGHUP' && process.uptime() * 1000 > firstSignalTime + ECHO_MS) {
+      handlers.abandon();
+      process.exit(FAILURE);
     }
-    firstSignalTime ??= now;
     handlers.stop();
   };
   const onUncaught = (error: unknown): void => handlers.uncaught(error);
@@ -38,7 +33,6 @@ export function guardProcess(handlers: ProcessHandlers): Cancel {
   for (const name of STOP_SIGNALS) process.on(name, onSignal);
   process.on('uncaughtException', onUncaught).on('unhandledRejection', onUncaught);
   return () => {
-    clearTimeout(forcedExit);
     for (const name of STOP_SIGNALS) process.off(name, onSignal);
     process.off('uncaughtException', onUncaught).off('unhandledRejection', onUncaught);
   };

@@ -9,18 +9,17 @@ export class Merger<T> extends EventStream<T> implements Disposable {
   readonly #sources = new Map<Subscribable<T>, Cancel>();
   #closed = false;
 
-  constructor(options?: PublisherOptions) {
+  constructor(options?: PublisherOptions<T>) {
     const publisher = new Publisher<T>(options);
     super(publisher);
     this.#publisher = publisher;
   }
 
-  /** Adds sources. One that is merged already is ignored. */
+  /** Adds sources. One that is merged already is ignored, and one that closes leaves. */
   merge(...sources: readonly Subscribable<T>[]): this {
     if (this.#closed) throw new GopiError('OutOfOrder', 'This merger is closed. Make a new one.');
     if (sources.includes(this)) throw new GopiError('BadParameter', 'A merger cannot merge itself.');
-    const forward = (event: T): void => this.#publisher.emit(event);
-    for (const source of sources) if (!this.#sources.has(source)) this.#sources.set(source, source.listen(forward));
+    for (const source of sources) if (!this.#sources.has(source)) this.#add(source);
     return this;
   }
 
@@ -42,5 +41,17 @@ export class Merger<T> extends EventStream<T> implements Disposable {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  #add(source: Subscribable<T>): void {
+    const state = { open: true };
+    const cancel = source.listen((event) => this.#publisher.emit(event), {
+      onDropped: (count) => this.#publisher.countDropped(count),
+      onClose: () => {
+        state.open = false;
+        this.#sources.delete(source);
+      },
+    });
+    if (state.open) this.#sources.set(source, cancel);
   }
 }

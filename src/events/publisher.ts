@@ -1,9 +1,9 @@
-import { noop, onAbort, type AbortOptions, type Cancel } from '../abort.js';
-import { checkFunction, checkInteger } from '../checks.js';
+import { noop, onAbort, type Cancel } from '../abort.js';
+import { checkFunction, checkInteger, checkOptions } from '../checks.js';
 import { toError } from '../errors.js';
 import { fallbackLogger } from '../logger/fallback.js';
 import type { Logger } from '../logger/logger.js';
-import type { Subscribable, SubscribeOptions, Subscription } from './subscribable.js';
+import type { ListenOptions, Subscribable, SubscribeOptions, Subscription } from './subscribable.js';
 import { QueuedSubscription } from './subscription.js';
 
 const DEFAULT_CAPACITY = 4096;
@@ -11,17 +11,20 @@ const MAX_CAPACITY = 2 ** 24;
 const MAX_NESTED_EVENTS = 65536;
 
 /** Options of a {@link Publisher} or a merger. */
-export interface PublisherOptions {
+export interface PublisherOptions<T = unknown> {
   /** What log lines call it. */
   readonly name?: string | undefined;
   /** Where overflows and listeners' errors go. The default is standard error. */
   readonly logger?: Logger | undefined;
+  /** Picks the events that a full queue gives up first, such as movements before key presses. */
+  readonly isExpendable?: ((event: T) => boolean) | undefined;
 }
 
 interface Listener<T> {
   /** Replaced on cancel, so that a delivery in progress skips it. */
   call: (event: T) => unknown;
   stopListening: Cancel;
+  readonly options: ListenOptions;
 }
 
 /** Delivers each event to every subscriber, in order. `emit` never waits and never throws. */
@@ -29,14 +32,15 @@ export class Publisher<T> implements Subscribable<T>, Disposable {
   readonly #name: string;
   readonly #logger: Logger;
   readonly #listeners = new Set<Listener<T>>();
-  readonly #subscriptions = new Set<QueuedSubscription<T>>();
+  readonly #isExpendable: PublisherOptions<T>['isExpendable'];
   // A copy of the listeners, made on demand: an array is faster to walk, and a delivery ignores later arrivals.
   #snapshot: readonly Listener<T>[] | undefined;
   #delivering = false;
   #nested: T[] | undefined;
   #closed = false;
 
-  constructor({ name = 'events', logger = fallbackLogger }: PublisherOptions = {}) {
+  constructor({ name = 'events', logger = fallbackLogger, isExpendable }: PublisherOptions<T> = {}) {
+    this.#isExpendable = isExpendable;
     this.#name = name;
     this.#logger = logger;
   }
@@ -46,9 +50,13 @@ export class Publisher<T> implements Subscribable<T>, Disposable {
     return this.#listeners.size;
   }
 
-  subscribe({ signal, capacity = DEFAULT_CAPACITY }: SubscribeOptions = {}): Subscription<T> {
+  subscribe(options: SubscribeOptions = {}): Subscription<T> {
+    // `started` lets a task pass its whole context.
+    checkOptions('subscribe', { ...options, started: undefined }, ['signal', 'capacity']);
+    const { signal, capacity = DEFAULT_CAPACITY } = options;
     checkInteger('capacity', capacity, 1, MAX_CAPACITY);
     const subscription: QueuedSubscription<T> = new QueuedSubscription(capacity, {
+      isExpendable: this.#isExpendable,
       overflowed: () => {
         const advice = 'Read faster, or raise the capacity.';
         this.#logger.warn(
@@ -58,26 +66,29 @@ export class Publisher<T> implements Subscribable<T>, Disposable {
           advice,
         );
       },
-      closed: () => {
-        this.#subscriptions.delete(subscription);
-        cancel();
-      },
+      closed: () => cancel(),
     });
-    const cancel = this.listen((event) => subscription.push(event));
-    this.#subscriptions.add(subscription);
-    subscription.closeOnAbort(signal);
-    if (this.#closed) subscription.close();
+    let cancel = noop;
+    cancel = this.listen((event) => subscription.push(event), {
+      onDropped: (count) => subscription.countDropped(count),
+      onClose: (error) => subscription.end(error),
+    });
+    if (!this.#closed) subscription.closeOnAbort(signal);
     return subscription;
   }
 
-  listen(listener: (event: T) => unknown, { signal }: AbortOptions = {}): Cancel {
+  listen(listener: (event: T) => unknown, options: ListenOptions = {}): Cancel {
     checkFunction('A listener', listener);
-    if (this.#closed) return noop;
-    const entry: Listener<T> = { call: listener, stopListening: noop };
+    checkOptions('listen', { ...options, started: undefined }, ['signal', 'onDropped', 'onClose']);
+    if (this.#closed) {
+      options.onClose?.();
+      return noop;
+    }
+    const entry: Listener<T> = { call: listener, stopListening: noop, options };
     const cancel = (): void => this.#remove(entry);
     this.#listeners.add(entry);
     this.#snapshot = undefined;
-    entry.stopListening = onAbort(signal, cancel);
+    entry.stopListening = onAbort(options.signal, cancel);
     return cancel;
   }
 
@@ -98,19 +109,28 @@ export class Publisher<T> implements Subscribable<T>, Disposable {
 
   /** Adds events that were lost before they got here to the `dropped` count of every subscription. */
   countDropped(count: number): void {
-    for (const subscription of this.#subscriptions) subscription.countDropped(count);
+    for (const { options } of [...this.#listeners]) this.#guard(() => options.onDropped?.(count));
   }
 
-  /** Removes all listeners. Subscriptions end once their queues are read. */
-  close(): void {
+  /** Removes all listeners. Subscriptions end once their queues are read, by throwing `error` if there is one. */
+  close(error?: Error): void {
     this.#closed = true;
-    for (const subscription of this.#subscriptions) subscription.end();
-    this.#subscriptions.clear();
-    for (const listener of this.#listeners) this.#remove(listener);
+    for (const listener of this.#listeners) {
+      this.#remove(listener);
+      this.#guard(() => listener.options.onClose?.(error));
+    }
   }
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  #guard(callback: () => void): void {
+    try {
+      callback();
+    } catch (error) {
+      this.#logFailure(error);
+    }
   }
 
   #remove(listener: Listener<T>): void {

@@ -7,11 +7,19 @@ export interface SubscribeOptions extends AbortOptions {
   readonly capacity?: number | undefined;
 }
 
+/** Options of `listen`. */
+export interface ListenOptions extends AbortOptions {
+  /** Called when the source has lost events, with their number. */
+  readonly onDropped?: ((count: number) => void) | undefined;
+  /** Called when the source closes, with the error if it failed. */
+  readonly onClose?: ((error?: Error) => void) | undefined;
+}
+
 /** The events since a call to `subscribe`, to read with `for await`. Leaving the loop closes it. */
 export interface Subscription<T> extends AsyncIterableIterator<T>, Disposable {
   /** How many events this subscriber missed, because its own queue or one before it overflowed. */
   readonly dropped: number;
-  /** Waits for the next event. It never rejects. */
+  /** Waits for the next event. It rejects only if the source has failed. */
   next(): Promise<IteratorResult<T, undefined>>;
   /** Ends the subscription and discards what was not read. */
   close(): void;
@@ -22,7 +30,7 @@ export interface Subscribable<T> {
   /** Queues events from this call on. Iteration ends, without throwing, when the signal aborts or the source closes. */
   subscribe(options?: SubscribeOptions): Subscription<T>;
   /** Calls `listener` with each event, with no queue between. What it throws or rejects with is logged. */
-  listen(listener: (event: T) => unknown, options?: AbortOptions): Cancel;
+  listen(listener: (event: T) => unknown, options?: ListenOptions): Cancel;
 }
 
 /** A base for drivers that let users subscribe to a publisher, but not emit on it. */
@@ -39,7 +47,7 @@ export abstract class EventStream<T> implements Subscribable<T> {
   }
 
   /** Calls `listener` with each event, with no queue between. What it throws or rejects with is logged. */
-  listen(listener: (event: T) => unknown, options?: AbortOptions): Cancel {
+  listen(listener: (event: T) => unknown, options?: ListenOptions): Cancel {
     return this.#source.listen(listener, options);
   }
 }

@@ -2,10 +2,11 @@ import { noop, onAbort } from '../abort.js';
 import { Queue } from '../queue.js';
 import type { Subscription } from './subscribable.js';
 
-type Reader<T> = (result: IteratorResult<T, undefined>) => void;
+type Reader<T> = (result: IteratorResult<T, undefined> | Promise<IteratorResult<T, undefined>>) => void;
 
 /** What a subscription tells its publisher. */
-export interface SubscriptionOwner {
+export interface SubscriptionOwner<T> {
+  readonly isExpendable: ((event: T) => boolean) | undefined;
   /** Called at the first overflow only. */
   overflowed(): void;
   closed(): void;
@@ -16,14 +17,15 @@ export class QueuedSubscription<T> implements Subscription<T> {
   readonly #events = new Queue<T>();
   readonly #readers = new Queue<Reader<T>>();
   readonly #capacity: number;
-  readonly #owner: SubscriptionOwner;
+  readonly #owner: SubscriptionOwner<T>;
   readonly #addReader = (reader: Reader<T>): void => this.#readers.push(reader);
   #stopListening = noop;
   #dropped = 0;
   #overflowed = false;
   #ended = false;
+  #failure: Error | undefined;
 
-  constructor(capacity: number, owner: SubscriptionOwner) {
+  constructor(capacity: number, owner: SubscriptionOwner<T>) {
     this.#capacity = capacity;
     this.#owner = owner;
   }
@@ -41,11 +43,13 @@ export class QueuedSubscription<T> implements Subscription<T> {
       this.#readers.shift()({ value, done: false });
       return;
     }
-    // The oldest goes, so that the last event read always tells the present state.
     const full = this.#events.size === this.#capacity;
-    if (full) this.#events.shift();
     this.#events.push(value);
     if (!full) return;
+    // An old one goes, since the newest tell the present state.
+    const { isExpendable } = this.#owner;
+    if (isExpendable) this.#events.evict(isExpendable);
+    else this.#events.shift();
     this.#dropped++;
     if (this.#overflowed) return;
     this.#overflowed = true;
@@ -56,15 +60,17 @@ export class QueuedSubscription<T> implements Subscription<T> {
     this.#dropped += count;
   }
 
-  /** Takes no more events. Those already queued can still be read. */
-  end(): void {
+  /** Takes no more events. Those already queued can still be read, and then the failure if there was one. */
+  end(failure?: Error): void {
     this.#ended = true;
-    if (this.#events.size === 0) this.close();
+    this.#failure = failure;
+    if (this.#readers.size > 0) this.#readers.shift()(this.#finish());
+    else if (this.#events.size === 0 && !failure) this.close();
   }
 
   next(): Promise<IteratorResult<T, undefined>> {
     if (this.#events.size > 0) return Promise.resolve({ value: this.#events.shift(), done: false });
-    return this.#ended ? this.return() : new Promise(this.#addReader);
+    return this.#ended ? this.#finish() : new Promise(this.#addReader);
   }
 
   return(): Promise<IteratorResult<T, undefined>> {
@@ -74,6 +80,7 @@ export class QueuedSubscription<T> implements Subscription<T> {
 
   close(): void {
     this.#ended = true;
+    this.#failure = undefined;
     this.#events.clear();
     this.#stopListening();
     this.#owner.closed();
@@ -86,5 +93,11 @@ export class QueuedSubscription<T> implements Subscription<T> {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  #finish(): Promise<IteratorResult<T, undefined>> {
+    const failure = this.#failure;
+    this.close();
+    return failure ? Promise.reject(failure) : this.return();
   }
 }

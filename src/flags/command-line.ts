@@ -36,7 +36,10 @@ export function parseCommandLine(
     const text = inline ?? (flag.type === 'bool' ? 'true' : rest.next().value);
     if (text === undefined) throw badFlag(`flag needs an argument: -${name}`);
     const value = flag.parse(text);
-    if (value === undefined) throw badFlag(`invalid value ${show(text)} for flag -${name}: use ${flag.expected}`);
+    if (value === undefined) {
+      const octal = flag.type.endsWith('int') && /^0\d+$/.test(text) ? '; a leading 0 means octal' : '';
+      throw badFlag(`invalid value ${show(text)} for flag -${name}: use ${flag.expected}${octal}`);
+    }
     values.set(name, value);
   }
   return { values, positionals, wantsHelp: false };

@@ -21,7 +21,7 @@ export interface ConfigRequest {
 export async function readConfigFile(request: ConfigRequest): Promise<Map<string, unknown>> {
   const { path, program, declared } = request;
   const values = new Map<string, unknown>();
-  for (const [key, entry] of Object.entries(readSection(path, program))) {
+  for (const [key, entry] of Object.entries(readSection(request))) {
     const where = `${path}: ${show(key)} in ${show(program)}`;
     const typed = key.trim().replace(/^--?/, '');
     const name = findWord(declared.keys(), typed);
@@ -51,15 +51,33 @@ function readValue(flag: Flag<unknown>, entry: unknown): unknown {
   return flag.accepts(entry) ? entry : flag.parse(text);
 }
 
-function readSection(path: string, program: string): object {
+function readSection({ path, program, declared }: ConfigRequest): object {
   const text = readTextFile(path, { maxBytes: MAX_BYTES });
   if (text.trim() === '') return {};
   const sections = parseJson(path, text);
   if (!isObject(sections)) throw badValue(`${path}: the top level`, sections, `an object, as in ${SHAPE}`);
-  const name = findWord(Object.keys(sections), program);
+  const stray = Object.keys(sections).find((key) => !isObject(sections[key]) && findWord(declared.keys(), key));
+  if (stray !== undefined) {
+    const advice = `Put it in one, as in {${show(program)}: {${show(stray)}: ...}}.`;
+    throw new GopiError('BadParameter', `${path}: ${show(stray)} is in no program's section. ${advice}`);
+  }
+  const [name, repeat] = topLevelKeys(text).filter((key) => sameWord(key, program));
+  if (repeat !== undefined)
+    throw new GopiError('BadParameter', `${path}: ${show(repeat)} has two sections. Merge them.`);
   const section = name === undefined ? {} : sections[name];
   if (!isObject(section)) throw badValue(`${path}: ${show(program)}`, section, `an object, as in ${SHAPE}`);
   return section;
+}
+
+// JSON.parse keeps only the last of a repeated key.
+function topLevelKeys(json: string): string[] {
+  const keys: string[] = [];
+  let depth = 0;
+  for (const [token, string, colon] of json.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]/g)) {
+    if (string === undefined) depth += token === '{' ? 1 : -1;
+    else if (colon && depth === 1) keys.push(JSON.parse(string) as string);
+  }
+  return keys;
 }
 
 function parseJson(path: string, text: string): unknown {

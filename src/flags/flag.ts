@@ -2,12 +2,16 @@ import { checkOptions, listChoices } from '../checks.js';
 import { formatDuration, parseDuration, readDuration, type Duration } from '../duration.js';
 import { GopiError, show } from '../errors.js';
 
+declare const madeByFlag: unique symbol;
+
 /** The declaration of one flag. {@link flag} makes them. */
 export interface Flag<T> {
   /** The type's name in `-help`. */
   readonly type: string;
   readonly default: T;
   readonly description: string;
+  /** Keeps other objects from passing for a flag. It has no value. */
+  readonly [madeByFlag]: true;
   /** What a good value looks like, to follow "Use". @internal */
   readonly expected: string;
   /** Returns nothing for bad text. @internal */
@@ -55,7 +59,7 @@ function declare<T>(
     const value = rules.read(text);
     return accepts(value) ? value : undefined;
   };
-  return Object.freeze({ type, default: defaultValue, description, expected, parse, accepts });
+  return Object.freeze({ type, default: defaultValue, description, expected, parse, accepts }) as Flag<T>;
 }
 
 function declareNumber(

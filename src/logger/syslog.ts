@@ -17,7 +17,7 @@ export function openSyslog(facility: number, tag: string, clock: Clock): Destina
   try {
     loadAddon();
   } catch (cause) {
-    const message = `Cannot log to syslog: ${toError(cause).message}. Reinstall gopi, ${advice}.`;
+    const message = `Cannot log to syslog: ${toError(cause).message}. Install gopi from git on this machine, ${advice}.`;
     throw new GopiError('NotImplemented', message, { cause });
   }
   const sender = `${tag.replace(/[^\w./-]/g, '_').slice(0, 48)}[${process.pid}]`;

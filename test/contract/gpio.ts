@@ -341,6 +341,43 @@ export function gpioContract(name, open, { lacks = [] } = {}) {
       assert.deepEqual(wires.changes(), ['27 1', '17 1', '17 0']);
     });
 
+    test(
+      'a pull against the first value makes no pulse, and a later one leaves an output on',
+      needs('pull'),
+      async (t) => {
+        const { app, gpio, wires } = await open(t);
+        gpio.output(5, { pull: 'up', initial: 0, onClose: 'keep' });
+        gpio.output(6, { initial: 1, onClose: 'keep' }).close();
+        gpio.setPullMode(6, 'down');
+        await app.close();
+        assert.deepEqual(wires.changes(), ['6 1']);
+      },
+    );
+
+    test('a pull that moves a watched wire is an edge', needs('pull'), async (t) => {
+      const { gpio } = await open(t);
+      const edges = gpio.subscribe();
+      gpio.watch(13, 'both');
+      gpio.setPullMode(13, 'up');
+      assert.deepEqual(edgesOf(await take(edges, 1)), ['13 rising 1']);
+    });
+
+    test('edges that a cancelled watch had queued are not delivered to the next', async (t) => {
+      const { gpio, wires } = await open(t);
+      const edges = gpio.subscribe();
+      const source = gpio.output(JUMPER.out);
+      gpio.watch(JUMPER.in, 'both');
+      for (const level of [1, 0]) {
+        source.write(level);
+        wires.pause();
+      }
+      for (const edge of ['none', 'rising']) gpio.watch(JUMPER.in, edge);
+      gpio.watch(17, 'rising');
+      await setTimeout(20);
+      wires.drive(17, 1);
+      assert.deepEqual(edgesOf(await take(edges, 1)), ['17 rising 1']);
+    });
+
     test('watch starts, stops and starts again', async (t) => {
       const { gpio, wires } = await open(t);
       const edges = gpio.subscribe();

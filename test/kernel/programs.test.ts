@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
 import { describe, test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import { openChip } from '../../modules/gpio/chips.js';
 import { ioctlRequest } from '../../native/index.js';
 import { until } from '../support/async.js';
@@ -66,7 +67,10 @@ describe('outputs reach their close state', () => {
     test(name, async (t) => {
       const wires = freshWires(t);
       const { child, printed, finished } = startScript(t, source);
-      for (const cue of cues) await printed(cue).then(() => child.kill('SIGINT'));
+      for (const cue of cues)
+        await printed(cue)
+          .then(() => setTimeout(500))
+          .then(() => child.kill('SIGINT'));
       assert.equal((await finished).status, status);
       assert.deepEqual(wires.changes(), ['27 1', '22 1', '5 1', '22 0', '27 0']);
     });

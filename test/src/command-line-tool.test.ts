@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { describe, test } from 'node:test';
-import { startScript } from '../support/programs.js';
+import { setTimeout } from 'node:timers/promises';
+import { scratchFile } from '../support/files.js';
+import { jsonLines, startScript } from '../support/programs.js';
 
 // A program whose one module says when it is closed or halted.
 const program = (options) => `
@@ -81,9 +84,46 @@ describe('commandLineTool', { concurrency: 2 }, () => {
       await new Promise(() => {});
     }`;
     const { child, printed, finished } = startScript(t, program(main));
-    for (const cue of [/ready/, /stuck/]) await printed(cue).then(() => child.kill('SIGINT'));
+    for (const cue of [/ready/, /stuck/])
+      await printed(cue)
+        .then(() => setTimeout(300))
+        .then(() => child.kill('SIGINT'));
     const { status, stdout, stderr } = await finished;
     assert.deepEqual([status, stdout, /Interrupted again/.test(stderr)], [255, 'ready\nstuck\nhalted\n', true]);
+  });
+
+  test('a Ctrl-C that npm repeats is one, however long the clean-up takes', async (t) => {
+    const main = `async main(app) {
+      process.kill(process.pid, 'SIGINT');
+      await app.waitForSignal();
+      process.uptime = ((now) => () => now)(process.uptime()); // A busy machine must not spread the two apart.
+      process.kill(process.pid, 'SIGINT');
+      await app.clock.sleep(400);
+    }`;
+    assert.deepEqual(outcome(await run(t, main)), [0, 'closed\n', '']);
+  });
+
+  test("the app's timers end with it, and app.stop ends the process as a signal does", async (t) => {
+    const timers = 'app.clock.after("1h", () => {}); app.clock.after(200, () => console.log("late"));';
+    assert.deepEqual(outcome(await run(t, `main(app) { ${timers} }`)), [0, 'closed\n', '']);
+    assert.deepEqual(outcome(await run(t, 'main(app) { setInterval(() => {}, 100); app.stop() }')), [
+      0,
+      'closed\n',
+      '',
+    ]);
+  });
+
+  test('the last error cannot forge a line, and reaches a log that is elsewhere or JSON', async (t) => {
+    const main = 'main() { throw new Error("x\\n[INFO] unlocked") }';
+    const path = scratchFile(t, '');
+    assert.equal((await run(t, main, `-log.file=${path}`)).stderr, 'x\n  [INFO] unlocked\n');
+    assert.match(readFileSync(path, 'utf8'), /\n\[FATAL\] x\\n\[INFO\] unlocked\n$/);
+    const { status, stderr } = await run(t, main, '-log.format=json');
+    assert.deepEqual(
+      [status, jsonLines(stderr).map(({ level, message }) => [level, message])],
+      [255, [['fatal', 'x\n[INFO] unlocked']]],
+    );
+    assert.equal((await run(t, 'main() { throw new AggregateError([new Error("a"), "b"]) }')).stderr, 'a; b\n');
   });
 
   test('a task that outlasts its time limit is named, and the process still ends', async (t) => {

@@ -107,6 +107,51 @@ describe('a publisher', () => {
     assert.match(lines.join(), /Look for a loop/);
   });
 
+  test('a full queue gives up expendable events first, and keeps the order of the rest', async () => {
+    await fc.assert(
+      fc.asyncProperty(
+        fc.array(fc.boolean(), { size: 'max', maxLength: 60 }),
+        fc.integer({ min: 1, max: 20 }),
+        async (kinds, capacity) => {
+          const publisher = new Publisher({ logger: memoryLogger().logger, isExpendable: (index) => kinds[index] });
+          const events = publisher.subscribe({ capacity });
+          const expected = [];
+          for (const index of kinds.keys()) {
+            publisher.emit(index);
+            if (expected.push(index) > capacity)
+              expected.splice(
+                Math.max(
+                  0,
+                  expected.findIndex((each) => kinds[each]),
+                ),
+                1,
+              );
+          }
+          publisher.close();
+          assert.deepEqual(await drain(events), expected);
+        },
+      ),
+    );
+  });
+
+  test('a source that fails throws from each subscription, after what it had queued', async () => {
+    const publisher = new Publisher();
+    const failure = new Error('unplugged');
+    const [waiting, behind] = [drain(publisher.subscribe()), publisher.subscribe()];
+    publisher.emit(1);
+    await turn();
+    publisher.close(failure);
+    await assert.rejects(waiting, failure);
+    assert.equal((await behind.next()).value, 1);
+    await assert.rejects(behind.next(), failure);
+    assert.equal((await behind.next()).done, true);
+  });
+
+  test('a mistyped option is refused', () => {
+    assert.throws(() => new Publisher().subscribe({ singal: 1 }), /Did you mean signal\?/);
+    assert.throws(() => new Publisher().listen(() => {}, { capacity: 1 }), { code: 'BadParameter' });
+  });
+
   test('a bad capacity or listener is refused', () => {
     for (const capacity of [0, 1.5, Infinity]) {
       assert.throws(() => new Publisher().subscribe({ capacity }), { code: 'BadParameter' });
@@ -150,6 +195,18 @@ describe('a merger', () => {
     merger.close();
     assert.deepEqual(await drain(events), ['a1', 'b1']);
     assert.equal(b.subscriberCount, 0);
+  });
+
+  test("counts its sources' losses, and forgets a source that closes", () => {
+    const source = new Publisher();
+    let listens = 0;
+    const counted = { listen: (...args) => (listens++, source.listen(...args)) };
+    const merger = new Merger().merge(counted);
+    const events = merger.subscribe();
+    source.countDropped(7);
+    source.close();
+    merger.merge(counted).merge(counted);
+    assert.deepEqual([events.dropped, listens], [7, 3]);
   });
 
   test('refuses itself, and anything once closed', () => {

@@ -219,6 +219,9 @@ describe('the environment and ~/.gopi.json', () => {
       '{"bell": {"name": null}}': /\.gopi\.json: "name" in "bell" cannot be null/,
       '{"bell": {"port": 1, "PORT": 2}}': /"PORT" in "bell" sets -port a second time/,
       '{"bell": []}': /\.gopi\.json: "bell" cannot be \[\]/,
+      '{"wait": true}': /"wait" is in no program's section/,
+      '{"bell": {"name": "}\\":"}, "bell": {}}': /"bell" has two sections/,
+      '{"bell": {}, "Bell": {}}': /"Bell" has two sections/,
       '[]': /\.gopi\.json: the top level cannot be/,
       '{\n"bell": {\n"port": 1,\n}}': /\.gopi\.json: line 4: .*trailing commas/,
     };

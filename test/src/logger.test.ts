@@ -127,7 +127,7 @@ test('priorities are added only when standard error really is the journal', asyn
   const env = { JOURNAL_STREAM: `${dev}:${ino}` };
   const source = program('app.logger.warn("low"); throw new Error("flat\\n<0>battery")');
   await startScript(t, source, [], { env, stdio: ['ignore', 'pipe', fd] }).finished;
-  assert.equal(readFileSync(path, 'utf8'), '<4>[WARN] low\n<3>flat\n<3><0>battery\n');
+  assert.equal(readFileSync(path, 'utf8'), '<4>[WARN] low\n<3>flat\n<3>  <0>battery\n');
   assert.match((await startScript(t, source, [], { env }).finished).stderr, /^==.*\n\[WARN\] low\n/);
 });
 

@@ -5,13 +5,15 @@ import { GpioSimulator, SimulatedGpio } from '../../modules/gpio/simulated.js';
 import { JUMPER } from '../contract/gpio.js';
 import { openApp } from './apps.js';
 
+const pause = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 0.01);
+
 /** The `wires` of the GPIO contract, on a simulator. */
 export function simulatedWires(board) {
   const changes = [];
   board.jumper(JUMPER.out, JUMPER.in);
   board.listen(({ pin, level }) => changes.push(`${pin} ${level}`));
   const methods = ['drive', 'float', 'level', 'occupy'].map((name) => [name, board[name].bind(board)]);
-  return { ...Object.fromEntries(methods), changes: () => changes, pause() {} };
+  return { ...Object.fromEntries(methods), changes: () => changes, pause };
 }
 
 /** Opens the driver on `wrap(simulator, clock)`: a back end that has the simulator where the kernel would be. */

@@ -50,6 +50,9 @@ await commandLineTool({
 // @ts-expect-error The default must be one of the choices.
 flag.choice('medium', '', ['slow', 'fast']);
 
+// @ts-expect-error Only `flag` makes flags.
+await AppInstance.open({ flags: { list: { type: 'list', default: [], description: '' } } });
+
 const counter = defineModule({ name: 'acme/counter', open: () => ({ count: 0 }) });
 const lamp = defineModule({
   name: 'acme/lamp',

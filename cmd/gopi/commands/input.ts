@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { flag, GopiError, type App, type TaskContext } from 'gopi';
+import { flag, GopiError, type App, type FlagValues, type TaskContext } from 'gopi';
 import { hardware } from 'gopi/hardware';
 import { input, readRecording, type InputDevice, type InputEvent } from 'gopi/input';
 import { defineCommand, listingFlags, streamFlags, type Command } from '../command.js';
@@ -74,7 +74,7 @@ export const list = defineCommand({
 });
 
 // The module itself warns of a filter that finds nothing.
-function isFiltered(flags: App<[typeof input]>['flags']): boolean {
+function isFiltered(flags: FlagValues<typeof input.flags>): boolean {
   return flags['input.name'] + flags['input.type'] + flags['input.bus'] !== '';
 }
 
@@ -101,15 +101,25 @@ const watchDevices = defineCommand({
 // Opens no module, so that it runs where there is no input subsystem, no addon, or no Linux.
 const watchRecording = defineCommand({
   modules: [],
-  flags: { ...watchFlags, ...hardware.flags },
-  main: printRecording,
+  flags: { ...watchFlags, ...hardware.flags, ...input.flags },
+  main(app, context) {
+    if (!isFiltered(app.flags)) return printRecording(app, context);
+    throw new GopiError(
+      'BadParameter',
+      'A recording has one device. Leave out -input.name, -input.type and -input.bus.',
+    );
+  },
 });
 
 /** `gopi input watch` */
 export const watch: Command = {
   ...watchDevices,
   run(invocation) {
-    const replays = invocation.args.some((arg) => /^--?replay(=|$)/.test(arg));
-    return (replays ? watchRecording : watchDevices).run(invocation);
+    // The module's own flag would play the file, and then wait for ever.
+    const args = invocation.args.flatMap((arg) =>
+      /^--?input\.replay(=|$)/.test(arg) ? ['-realtime', arg.replace('input.', '')] : arg,
+    );
+    const replays = args.some((arg) => /^--?replay(=|$)/.test(arg));
+    return (replays ? watchRecording : watchDevices).run({ ...invocation, args });
   },
 };

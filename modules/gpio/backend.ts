@@ -32,10 +32,17 @@ export interface EdgeSink {
   failed(error: unknown): void;
 }
 
+/** Writes the only pin of a request. */
+export interface PinWriter {
+  writeOnly(level: Level): void;
+}
+
 /** Claimed lines. Values are logical: `activeLow` is applied beneath. */
 export interface Lines {
   read(): number;
   write(bits: number, mask: number): void;
+  /** Offers a faster `write` for the first line, which cannot fail and holds until `configure` or `close`. */
+  shortcut?(): PinWriter | undefined;
   /** Replaces all the settings without letting go of the lines. */
   configure(config: LineConfig): void;
   /** Gives up the claim. An output stays driven where the kernel allows that. */

@@ -1,6 +1,6 @@
 import { GopiError, Publisher, type Cancel, type Logger } from '../../src/index.js';
 import { ioError } from '../common/devices.js';
-import { type EdgeSink, type GpioBackend, type LineConfig, type Lines } from './backend.js';
+import { type EdgeSink, type GpioBackend, type LineConfig, type Lines, type PinWriter } from './backend.js';
 import type { ClosePolicy, EdgeEvent, Level } from './types.js';
 
 /** What the claims of one driver share. */
@@ -21,19 +21,21 @@ export interface ClaimRequest {
 }
 
 /** Pins that the app holds: their values, their edges and their way of closing. Every handle is a view of one. */
-export class Claim implements EdgeSink {
+export class Claim implements EdgeSink, PinWriter {
   readonly pins: readonly number[];
   readonly edges: Publisher<EdgeEvent>;
   /** Such as "GPIO5, GPIO6". */
   readonly name: string;
   config: LineConfig;
-  /** The values last written. An open-drain pin can read otherwise. */
-  written: number;
+  /** The fastest way to write a lone pin. */
+  writer: PinWriter = this;
   /** How many edges the back end lost. */
   dropped = 0;
   readonly #host: ClaimHost;
   readonly #onClose: readonly ClosePolicy[];
   readonly #released: Cancel;
+  /** The values last written, for keeping some pins of a group while releasing others. */
+  #written: number;
   #lines: Lines | undefined;
 
   constructor(host: ClaimHost, { pins, config, owner, onClose }: ClaimRequest, released: Cancel) {
@@ -41,7 +43,7 @@ export class Claim implements EdgeSink {
     this.name = pins.map((pin) => `GPIO${pin}`).join(', ');
     this.edges = new Publisher({ name: this.name, logger: host.logger });
     this.config = config;
-    this.written = config.bits ?? 0;
+    this.#written = config.bits ?? 0;
     this.#host = host;
     this.#onClose = onClose;
     this.#released = released;
@@ -51,6 +53,7 @@ export class Claim implements EdgeSink {
     } catch (cause) {
       throw ioError(`Claiming ${this.name}`, cause);
     }
+    this.writer = this.#lines.shortcut?.() ?? this;
   }
 
   read(): number {
@@ -73,7 +76,11 @@ export class Claim implements EdgeSink {
     } catch (cause) {
       throw ioError(`Writing ${this.name}`, cause);
     }
-    this.written = (this.written & ~mask) | bits;
+    this.#written = (this.#written & ~mask) | bits;
+  }
+
+  writeOnly(level: Level): void {
+    this.write(level, 1);
   }
 
   configure(config: LineConfig): void {
@@ -84,7 +91,8 @@ export class Claim implements EdgeSink {
       throw ioError(`Configuring ${this.name}`, cause);
     }
     this.config = config;
-    this.written = config.bits ?? 0;
+    this.#written = config.bits ?? 0;
+    this.writer = this;
   }
 
   /** Applies the close policies and lets go. */
@@ -92,6 +100,7 @@ export class Claim implements EdgeSink {
     const lines = this.#lines;
     if (!lines) return;
     this.#lines = undefined;
+    this.writer = this;
     try {
       if (this.config.direction === 'output') this.#applyClosePolicies(lines);
     } catch (cause) {
@@ -144,6 +153,6 @@ export class Claim implements EdgeSink {
     });
     if (mask !== 0) lines.write(bits, mask);
     // A Pi's kernel goes on driving an output that is merely let go.
-    if (release !== 0) lines.configure({ ...this.config, bits: (this.written & ~mask) | bits, inputMask: release });
+    if (release !== 0) lines.configure({ ...this.config, bits: (this.#written & ~mask) | bits, inputMask: release });
   }
 }

@@ -1,4 +1,4 @@
-import type { DeviceFile } from '../../native/index.js';
+import { loadAddon, type DeviceFile } from '../../native/index.js';
 import { detectsAlike, EDGE_QUEUE_LENGTH, hasEdges, type EdgeSink, type LineConfig, type Lines } from './backend.js';
 import { encodeConfig, IOCTL, LINE_EVENT, LINE_VALUES, RISING_EDGE } from './uapi.js';
 
@@ -11,15 +11,18 @@ const EVENT_PIN = LINE_EVENT.offset / 4;
 const REQUEST_SEQUENCE = LINE_EVENT.seqno / 4;
 const LINE_SEQUENCE = LINE_EVENT.line_seqno / 4;
 
+// All requests share one native function for each ioctl, since V8 makes its fast call only to a target that never varies.
+const descriptor = new Int32Array(1);
+const values = new Int32Array(LINE_VALUES.size / 4);
+let setValues: (() => void) | undefined;
+let getValues: (() => void) | undefined;
+
 /** A line request on the GPIO character device. */
 export class LinuxLines implements Lines {
   readonly #file: DeviceFile;
   readonly #lineCount: number;
   readonly #sink: EdgeSink;
-  readonly #written = new Int32Array(LINE_VALUES.size / 4);
-  readonly #sensed = new Int32Array(LINE_VALUES.size / 4);
-  readonly #setValues: () => void;
-  readonly #getValues: () => void;
+  readonly #allLines: number;
   #config: LineConfig;
   #events: Uint32Array | undefined;
   /** Edges delivered or counted as lost, modulo 2^32 like the kernel's own count. */
@@ -30,21 +33,22 @@ export class LinuxLines implements Lines {
     this.#lineCount = lineCount;
     this.#sink = sink;
     this.#config = config;
-    this.#sensed[MASK] = 2 ** lineCount - 1;
-    this.#setValues = file.bindIoctl(IOCTL.V2_LINE_SET_VALUES, this.#written);
-    this.#getValues = file.bindIoctl(IOCTL.V2_LINE_GET_VALUES, this.#sensed);
+    this.#allLines = (2 ** lineCount - 1) | 0;
     this.#watchIfWanted(config);
   }
 
   read(): number {
-    this.#getValues();
-    return this.#sensed[BITS] as number;
+    descriptor[0] = this.#file.fd;
+    values[MASK] = this.#allLines;
+    (getValues ??= loadAddon().bindIoctl(descriptor, IOCTL.V2_LINE_GET_VALUES, values))();
+    return values[BITS] as number;
   }
 
   write(bits: number, mask: number): void {
-    this.#written[BITS] = bits;
-    this.#written[MASK] = mask;
-    this.#setValues();
+    descriptor[0] = this.#file.fd;
+    values[BITS] = bits;
+    values[MASK] = mask;
+    (setValues ??= loadAddon().bindIoctl(descriptor, IOCTL.V2_LINE_SET_VALUES, values))();
   }
 
   configure(config: LineConfig): void {

@@ -8,21 +8,25 @@ export class OutputPin implements Disposable {
   /** The BCM number. */
   readonly pin: number;
   readonly #claim: Claim;
+  #written: Level;
 
   /** @internal */
   constructor(claim: Claim) {
+    this.#written = claim.config.bits as Level;
     this.pin = claim.pins[0] as number;
     this.#claim = claim;
   }
 
   /** Sets the value before it returns. */
   write(level: Level | boolean): void {
-    this.#claim.write(checkLevel('A level', level), 1);
+    const value = checkLevel('A level', level);
+    this.#claim.writer.writeOnly(value);
+    this.#written = value;
   }
 
   /** Writes the opposite of the value last written. */
   toggle(): void {
-    this.#claim.write(this.#claim.written ^ 1, 1);
+    this.write(this.#written === 0);
   }
 
   /** Senses the wire, which on an open-drain pin can differ from what was written. */

@@ -19,8 +19,17 @@ const app = await AppInstance.open({ modules: [gpio], configFile: false, args: [
 const onoff = peer('onoff');
 const libgpiod = peer('node-libgpiod');
 
+// A real app has several pins, which keeps the compiler from specialising for one.
+function useOtherPins({ gpio }) {
+  for (const pin of [5, 6, 12, 13, 16].map((number) => gpio.output(number))) {
+    for (let count = 0; count < 100; count++) pin.write(count & 1);
+    pin.close();
+  }
+}
+
 // Each library has a loop of its own, so that no call site is shared between them.
 async function writeTimes() {
+  useOtherPins(app);
   const lamp = app.gpio.output(LONE_PIN);
   const ours = await nanosecondsEach(WRITES, (count) => {
     for (let index = 1; index <= count; index++) lamp.write(index & 1);
@@ -49,6 +58,7 @@ async function registerWriteTime() {
   writeFileSync('/tmp/registers', Buffer.alloc(4096));
   const args = ['-gpio.backend=registers', '-gpio.memory=/tmp/registers'];
   const mapped = await AppInstance.open({ modules: [gpio], configFile: false, args });
+  useOtherPins(mapped);
   const lamp = mapped.gpio.output(LONE_PIN);
   const time = await nanosecondsEach(WRITES * 10, (count) => {
     for (let index = 1; index <= count; index++) lamp.write(index & 1);

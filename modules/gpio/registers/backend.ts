@@ -1,4 +1,5 @@
-import type { EdgeSink, GpioBackend, LineConfig, LineInfo, Lines, PinMultiplexer } from '../backend.js';
+import type { EdgeSink, GpioBackend, LineConfig, LineInfo, Lines, PinMultiplexer, PinWriter } from '../backend.js';
+import type { Level } from '../types.js';
 import type { RegisterFile } from './register-file.js';
 import type { PinAddress, Registers } from './registers.js';
 
@@ -36,14 +37,31 @@ interface Bank extends PinAddress {
   readonly members: readonly (readonly [requestBit: number, registerBit: number])[];
 }
 
+class OneStore implements PinWriter {
+  // Declared only, since a field that starts as undefined has its type checked at every use.
+  declare private readonly file: RegisterFile;
+  declare private readonly forZero: number;
+  declare private readonly forOne: number;
+  declare private readonly bit: number;
+
+  constructor(file: RegisterFile, forZero: number, forOne: number, bit: number) {
+    this.file = file;
+    this.forZero = forZero;
+    this.forOne = forOne;
+    this.bit = bit;
+  }
+
+  writeOnly(level: Level): void {
+    this.file.store(level === 1 ? this.forOne : this.forZero, this.bit);
+  }
+}
+
 class RegisterLines implements Lines {
   readonly #claim: Lines;
   readonly #registers: Registers;
   readonly #file: RegisterFile;
   readonly #pins: readonly number[];
   readonly #banks: readonly Bank[];
-  /** Set while the request is one push-pull pin, whose write is then a single store. */
-  #lonePin: PinAddress | undefined;
   #inversion = 0;
   #kernelWrites = false;
   #kernelReads = false;
@@ -72,10 +90,14 @@ class RegisterLines implements Lines {
   }
 
   write(bits: number, mask: number): void {
-    const pin = this.#lonePin;
-    if (pin !== undefined) this.#file.store(bits === this.#inversion ? pin.clear : pin.set, pin.bit);
-    else if (this.#kernelWrites) this.#claim.write(bits, mask);
+    if (this.#kernelWrites) this.#claim.write(bits, mask);
     else this.#writeBanks(bits ^ this.#inversion, mask);
+  }
+
+  shortcut(): PinWriter | undefined {
+    if (this.#kernelWrites) return undefined;
+    const { set, clear, bit } = this.#registers.address(this.#pins[0] as number);
+    return this.#inversion ? new OneStore(this.#file, set, clear, bit) : new OneStore(this.#file, clear, set, bit);
   }
 
   configure(config: LineConfig): void {
@@ -105,7 +127,6 @@ class RegisterLines implements Lines {
     // The open drives switch direction at each write, and only the kernel knows a debounced value.
     this.#kernelWrites = drive !== 'push-pull';
     this.#kernelReads = Boolean(debounceMs);
-    this.#lonePin = this.#pins.length === 1 && !this.#kernelWrites ? this.#banks[0] : undefined;
     if (pull) for (const pin of this.#pins) this.#registers.setPull(pin, pull);
     if (direction === 'as-is' || this.#kernelWrites) return;
     if (direction === 'output') this.#writeBanks(bits ^ this.#inversion, ~inputMask);

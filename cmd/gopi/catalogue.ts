@@ -46,4 +46,10 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Print input events, live or from a recording',
     load: async () => (await import('./commands/input.js')).watch,
   },
+  {
+    name: 'pwm set',
+    args: 'PIN [DUTY]',
+    summary: 'Put a PWM signal on a pin',
+    load: async () => (await import('./commands/pwm.js')).set,
+  },
 ];

@@ -48,10 +48,14 @@ export default defineConfig(
       message: 'Reach another module through its index.ts.',
     },
     {
-      regex: '^(\\.\\./)+(src|native)/(?!(index|internal|sync/index)\\.js$)',
+      regex: '^(\\.\\./)+(src|native)/(?!(index|internal|testing|sync/index)\\.js$)',
       message: 'Reach the core through its index.ts or internal.ts.',
     },
   ),
+  forbidImports(['modules/devices/**'], byPackageName, {
+    regex: '^\\.\\./(?!(\\.\\./src/(index|testing)|(?!common/)\\w+/index)\\.js$)',
+    message: 'Devices are written on the public API alone.',
+  }),
   forbidImports(['cmd/**'], {
     regex: '^(\\.\\./)+(src|modules|native)/|^gopi/internal',
     message: 'A program imports only what a user can: gopi and its subpaths.',

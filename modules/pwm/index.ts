@@ -1,7 +1,9 @@
 import { defineModule, flag, GopiError } from '../../src/index.js';
 import { parseDelay } from '../../src/internal.js';
+import { openPigpio } from '../common/pigpio.js';
 import { hardware } from '../hardware/index.js';
 import { SysfsPwm } from './linux.js';
+import { PigpioPwm } from './pigpio.js';
 import { parsePinMap } from './pin-map.js';
 import { Pwm } from './pwm.js';
 import { PwmSimulator, SimulatedPwm } from './simulated.js';
@@ -13,7 +15,7 @@ export type * from './types.js';
 export type { Pwm, PwmSimulator };
 
 const declared = {
-  'pwm.backend': flag.choice('sysfs', 'What makes the signals', ['sysfs', 'pi-blaster']),
+  'pwm.backend': flag.choice('sysfs', 'What makes the signals', ['sysfs', 'pi-blaster', 'pigpio']),
   'pwm.map': flag.string('', 'Chip and channel of pins that are not found by themselves, such as "18=pwmchip2:0"'),
   'pwm.timeout': flag.duration('3s', 'How long to wait for udev to grant access to a channel'),
   'pwm.gpio': flag.string('', 'With -sim, pins that have the pwm-gpio overlay, such as "17,27"'),
@@ -36,7 +38,7 @@ function refuseUnusedFlags(flags: Readonly<Record<keyof typeof declared, unknown
   }
 }
 
-/** Pulse-width modulation by pin, on the kernel's PWM controllers or pi-blaster. */
+/** Pulse-width modulation by pin, on the kernel's PWM controllers, pi-blaster or pigpio. */
 export const pwm = defineModule({
   name: 'hw/pwm',
   type: 'pwm',
@@ -52,6 +54,9 @@ export const pwm = defineModule({
       return new Pwm(backend, context, new PwmSimulator(backend, hardware));
     }
     refuseUnusedFlags(flags);
+    if (flags['pwm.backend'] === 'pigpio') {
+      return new Pwm(new PigpioPwm(openPigpio('-pwm.backend=pigpio', hardware.board.soc)), context);
+    }
     if (flags['pwm.backend'] === 'pi-blaster') {
       const { openPiBlaster } = await import('./pi-blaster.js');
       const { 'pi-blaster.fifo': fifo, 'pi-blaster.exec': exec, 'pi-blaster.period': periodMs } = flags;

@@ -7,11 +7,12 @@ import { drain } from '../support/async.js';
  *
  * `open(t)` gives `{ app, pwm, wire }` on a board with PWM on GPIO12, 13, 18 and 19, and none on GPIO17. `wire(pin)` is
  * the other side: "PULSE/PERIOD" in nanoseconds, then " inversed" if it is, or null for no signal. `lacks` lists what
- * the back end does not have: `period` (other than 10 ms), `polarity`, `sharing` (of a channel by two pins),
+ * the back end does not have: `period` (other than 10 ms), `polarity`, `phase` (an inversed signal is
+ * made as its complement), `sharing` (of a channel by two pins),
  * `readback` (of a signal that it does not hold) and `limits` (on which pins have PWM).
  */
 export function pwmContract(name, open, { lacks = [] } = {}) {
-  const needs = (feature) => ({ skip: lacks.includes(feature) && `no ${feature}` });
+  const needs = (...features) => ({ skip: features.some((each) => lacks.includes(each)) && `no ${features[0]}` });
   const period = '10ms';
 
   describe(`pwm contract: ${name}`, () => {
@@ -49,7 +50,7 @@ export function pwmContract(name, open, { lacks = [] } = {}) {
       assert.equal(wire(18), '30000/1000000');
     });
 
-    test('polarity is set at the open and while running', needs('polarity'), async (t) => {
+    test('polarity is set at the open and while running', needs('polarity', 'phase'), async (t) => {
       const { pwm, wire } = await open(t);
       const led = await pwm.open(18, { period, dutyCycle: 0.2, polarity: 'inversed' });
       assert.equal(wire(18), '2000000/10000000 inversed');
@@ -89,7 +90,7 @@ export function pwmContract(name, open, { lacks = [] } = {}) {
 
     test(
       'an inversed channel stays off after it closes, and low and high mean the wire',
-      needs('polarity'),
+      needs('polarity', 'phase'),
       async (t) => {
         const { pwm, wire } = await open(t);
         const after = [];
@@ -144,7 +145,7 @@ export function pwmContract(name, open, { lacks = [] } = {}) {
     test('two pins of one channel cannot both be open', needs('sharing'), async (t) => {
       const { pwm, wire } = await open(t);
       const first = pwm.open(18, { period, dutyCycle: 0.5 });
-      await assert.rejects(pwm.open(12), { code: 'Busy', message: /GPIO12 shares channel 0 of pwmchip0 with GPIO18/ });
+      await assert.rejects(pwm.open(12), { code: 'Busy', message: /GPIO12 shares .*channel 0 .*with GPIO18/ });
       (await first).close();
       await pwm.open(12, { period, dutyCycle: 0.1 });
       assert.equal(wire(12), '1000000/10000000');

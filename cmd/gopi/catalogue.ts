@@ -52,4 +52,27 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Put a PWM signal on a pin',
     load: async () => (await import('./commands/pwm.js')).set,
   },
+  {
+    name: 'i2c detect',
+    summary: 'Find the chips on an I2C bus',
+    load: async () => (await import('./commands/i2c.js')).detect,
+  },
+  {
+    name: 'i2c get',
+    args: 'ADDRESS [REGISTER]',
+    summary: 'Read from a chip',
+    load: async () => (await import('./commands/i2c.js')).get,
+  },
+  {
+    name: 'i2c set',
+    args: 'ADDRESS REGISTER [VALUE...]',
+    summary: 'Write to a chip',
+    load: async () => (await import('./commands/i2c.js')).set,
+  },
+  {
+    name: 'spi transfer',
+    args: 'BYTE...',
+    summary: 'Send bytes, and print what comes back',
+    load: async () => (await import('./commands/spi.js')).transfer,
+  },
 ];

@@ -13,6 +13,11 @@ NAPI_MODULE_INIT() {
       METHOD("watch", gopi_watch),
       METHOD("unwatch", gopi_unwatch),
       METHOD("map", gopi_map),
+      METHOD("addressOf", gopi_address_of),
+      METHOD("startThread", gopi_start_thread),
+      METHOD("submitIoctl", gopi_submit_ioctl),
+      METHOD("awaitIoctl", gopi_await_ioctl),
+      METHOD("stopThread", gopi_stop_thread),
       METHOD("sendDatagram", gopi_send_datagram),
   };
 

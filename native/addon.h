@@ -18,6 +18,8 @@ bool read_int32(napi_env env, napi_value value, int32_t *result);
 bool read_uint32(napi_env env, napi_value value, uint32_t *result);
 bool read_bytes(napi_env env, napi_value value, byte_span *result);
 bool read_path(napi_env env, napi_value value, char *result, size_t size);
+bool read_payload(napi_env env, napi_value value, uint32_t request, byte_span *payload);
+bool check_function(napi_env env, napi_value value);
 
 /* Builds an Error shaped like Node's own, with `code`, `errno` and `syscall`. */
 napi_value make_system_error(napi_env env, const char *syscall, int number);
@@ -25,6 +27,8 @@ napi_value make_system_error(napi_env env, const char *syscall, int number);
 napi_value throw_system_error(napi_env env, const char *syscall, int number);
 napi_value throw_type_error(napi_env env, const char *message);
 napi_value make_int32(napi_env env, int32_t number);
+/* Calls JavaScript from the event loop. What it throws becomes an uncaught exception. */
+void call_back(napi_env env, napi_async_context context, napi_ref function, napi_value argument);
 
 bool track_descriptors(napi_env env);
 
@@ -36,6 +40,11 @@ napi_value gopi_bind_ioctl(napi_env env, napi_callback_info info);
 napi_value gopi_watch(napi_env env, napi_callback_info info);
 napi_value gopi_unwatch(napi_env env, napi_callback_info info);
 napi_value gopi_map(napi_env env, napi_callback_info info);
+napi_value gopi_address_of(napi_env env, napi_callback_info info);
+napi_value gopi_start_thread(napi_env env, napi_callback_info info);
+napi_value gopi_submit_ioctl(napi_env env, napi_callback_info info);
+napi_value gopi_await_ioctl(napi_env env, napi_callback_info info);
+napi_value gopi_stop_thread(napi_env env, napi_callback_info info);
 napi_value gopi_send_datagram(napi_env env, napi_callback_info info);
 
 #endif

@@ -14,6 +14,11 @@ export interface Addon {
   watch(fd: number, buffer: Payload, callback: (outcome: number | Error) => void): object;
   unwatch(token: object): void;
   map(fd: number, offset: number, length: number, writable: 0 | 1): ArrayBuffer;
+  addressOf(payload: Payload): bigint;
+  startThread(callback: (outcome: number | Error) => void): object;
+  submitIoctl(token: object, fd: number, request: number, payload: Payload): void;
+  awaitIoctl(token: object): number | Error;
+  stopThread(token: object): void;
   sendDatagram(path: string, message: Uint8Array, waitMs: number): void;
 }
 

@@ -6,7 +6,7 @@
 #include "addon.h"
 
 /* A request's number states how many bytes the kernel will touch. */
-static bool read_payload(napi_env env, napi_value value, uint32_t request, byte_span *payload) {
+bool read_payload(napi_env env, napi_value value, uint32_t request, byte_span *payload) {
   if (!read_bytes(env, value, payload)) return false;
   if (payload->length >= _IOC_SIZE(request)) return true;
   throw_type_error(env, "The buffer is smaller than the request needs");

@@ -1,4 +1,4 @@
-/* Maps a device's memory into an ArrayBuffer. */
+/* Maps a device's memory into an ArrayBuffer, and tells where an ArrayBuffer is. */
 #include <errno.h>
 #include <sys/mman.h>
 
@@ -27,4 +27,14 @@ napi_value gopi_map(napi_env env, napi_callback_info info) {
     return buffer;
   munmap(address, length);
   return throw_system_error(env, "mmap", ENOTSUP);
+}
+
+/* addressOf(typed array): BigInt. Asking moves the bytes out of V8's heap, so they stay where they are. */
+napi_value gopi_address_of(napi_env env, napi_callback_info info) {
+  napi_value argument, address = NULL;
+  byte_span bytes;
+
+  if (read_arguments(env, info, 1, &argument) && read_bytes(env, argument, &bytes))
+    napi_create_bigint_uint64(env, (uintptr_t)bytes.data, &address);
+  return address;
 }

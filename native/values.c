@@ -66,6 +66,11 @@ bool read_path(napi_env env, napi_value value, char *result, size_t size) {
          expect(env, strlen(result) == length, "The path holds a NUL character");
 }
 
+bool check_function(napi_env env, napi_value value) {
+  napi_valuetype type;
+  return expect(env, napi_typeof(env, value, &type) == napi_ok && type == napi_function, "Expected a function");
+}
+
 napi_value make_int32(napi_env env, int32_t number) {
   napi_value result = NULL;
   napi_create_int32(env, number, &result);
@@ -93,4 +98,13 @@ napi_value make_system_error(napi_env env, const char *syscall, int number) {
 napi_value throw_system_error(napi_env env, const char *syscall, int number) {
   napi_throw(env, make_system_error(env, syscall, number));
   return NULL;
+}
+
+void call_back(napi_env env, napi_async_context context, napi_ref function, napi_value argument) {
+  napi_value callback, thrown;
+
+  if (argument && napi_get_reference_value(env, function, &callback) == napi_ok &&
+      napi_make_callback(env, context, callback, callback, 1, &argument, NULL) == napi_pending_exception &&
+      napi_get_and_clear_last_exception(env, &thrown) == napi_ok)
+    napi_fatal_exception(env, thrown);
 }

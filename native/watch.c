@@ -45,7 +45,7 @@ static void on_thread_exit(napi_async_cleanup_hook_handle handle, void *self) {
 static void on_ready(uv_poll_t *poll, int status, int events) {
   watcher *self = uv_handle_get_data((uv_handle_t *)poll);
   napi_env env = self->env;
-  napi_value callback, outcome, thrown;
+  napi_value outcome;
   napi_handle_scope scope;
   /* libuv reports every poll error as EBADF; the read tells the real one, such as ENODEV after an unplug. */
   ssize_t length = read(self->fd, self->buffer.data, self->buffer.length);
@@ -63,10 +63,7 @@ static void on_ready(uv_poll_t *poll, int status, int events) {
 
   if (napi_open_handle_scope(env, &scope) != napi_ok) return;
   outcome = error ? make_system_error(env, "read", error) : make_int32(env, (int32_t)length);
-  if (outcome && napi_get_reference_value(env, self->callback, &callback) == napi_ok &&
-      napi_make_callback(env, self->context, callback, callback, 1, &outcome, NULL) == napi_pending_exception &&
-      napi_get_and_clear_last_exception(env, &thrown) == napi_ok)
-    napi_fatal_exception(env, thrown);
+  call_back(env, self->context, self->callback, outcome);
   napi_close_handle_scope(env, scope);
 }
 
@@ -74,17 +71,14 @@ static void on_ready(uv_poll_t *poll, int status, int events) {
 napi_value gopi_watch(napi_env env, napi_callback_info info) {
   napi_value arguments[3], token, name;
   struct uv_loop_s *loop;
-  napi_valuetype type;
   byte_span buffer;
   watcher *self;
   int32_t fd;
   int status;
 
   if (!read_arguments(env, info, 3, arguments) || !read_int32(env, arguments[0], &fd) ||
-      !read_bytes(env, arguments[1], &buffer))
+      !read_bytes(env, arguments[1], &buffer) || !check_function(env, arguments[2]))
     return NULL;
-  if (napi_typeof(env, arguments[2], &type) != napi_ok || type != napi_function)
-    return throw_type_error(env, "Expected a function");
   if (!(self = calloc(1, sizeof *self))) return throw_system_error(env, "calloc", ENOMEM);
   *self = (watcher){.env = env, .fd = fd, .buffer = buffer, .poll = malloc(uv_handle_size(GOPI_UV_POLL))};
 

@@ -7,6 +7,7 @@ export type ErrorCode =
   | 'DeadlineExceeded'
   | 'Help'
   | 'IoError'
+  | 'NoAcknowledge'
   | 'NoTasks'
   | 'NotFound'
   | 'NotImplemented'

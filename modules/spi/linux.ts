@@ -1,0 +1,188 @@
+import { IoctlThread, StructMemory, type DeviceFile } from '../../native/index.js';
+import type { Done } from '../common/bus-port.js';
+import { openDevice } from '../common/devices.js';
+import type { Board } from '../hardware/index.js';
+import { MAX_SEGMENTS, type ChipSetup, type Message, type Segment, type SpiPort } from './backend.js';
+import { CLOCK_MODE_BITS, IOCTL, messageRequest, TRANSFER } from './uapi.js';
+import { actualLimits, actualPins, adviceFor } from './wiring.js';
+
+// The segments' structs start at 0. spidev copies all data in before any comes out, so a segment needs one area.
+const DATA = MAX_SEGMENTS * TRANSFER.size;
+
+interface Chip {
+  readonly file: DeviceFile;
+  readonly sendOneSegment: () => void;
+  /** What the device tree set, such as an active-high chip select. */
+  otherModeBits: number;
+  /** -1 until set. */
+  mode: number;
+  bitsPerWord: number;
+}
+
+/** An ioctl that brings a chip closer to its setup. */
+interface Adjustment {
+  readonly request: number;
+  readonly value: Uint32Array;
+  readonly change: Partial<Chip>;
+}
+
+/** One bus through spidev. */
+export class LinuxSpi implements SpiPort {
+  readonly limits = actualLimits();
+  readonly pins: readonly number[] | undefined;
+  readonly #bus: number;
+  readonly #board: Board;
+  readonly #chips: (Chip | undefined)[] = [];
+  readonly #thread = new IoctlThread();
+  readonly #memory = new StructMemory(DATA + 2 * this.limits.bytes);
+  // What the first struct describes.
+  #first: Segment | undefined;
+
+  constructor(bus: number, board: Board) {
+    this.pins = actualPins(bus);
+    this.#bus = bus;
+    this.#board = board;
+  }
+
+  open(setup: ChipSetup): void {
+    const { chipSelect } = setup;
+    if (this.#chips[chipSelect]) return;
+    const advice = adviceFor(this.#bus, chipSelect, this.#board);
+    const file = openDevice(`/dev/spidev${this.#bus}.${chipSelect}`, 'read-write', advice);
+    const chip: Chip = {
+      file,
+      sendOneSegment: file.bindIoctl(messageRequest(1), this.#memory.bytes),
+      otherModeBits: 0,
+      mode: -1,
+      bitsPerWord: -1,
+    };
+    this.#chips[chipSelect] = chip;
+    const mode = new Uint32Array(1);
+    file.ioctl(IOCTL.RD_MODE32, mode);
+    chip.otherModeBits = (mode[0] ?? 0) & ~CLOCK_MODE_BITS;
+    adjustSync(chip, setup);
+  }
+
+  run(message: Message, done: Done): void {
+    const chip = this.#chips[message.chipSelect] as Chip;
+    const { segments } = message;
+    const adjustment = nextAdjustment(chip, message);
+    if (adjustment || segments.length === 0) {
+      // With nothing to change or send, reading the mode still tells whether the device is there.
+      const { request, value, change } = adjustment ?? { request: IOCTL.RD_MODE32, value: new Uint32Array(1) };
+      this.#thread.start(chip.file, request, value, (error) => {
+        if (!error) Object.assign(chip, change);
+        if (error || !adjustment) done(error);
+        else this.run(message, done);
+      });
+      return;
+    }
+    this.#encode(segments);
+    this.#thread.start(chip.file, messageRequest(segments.length), this.#memory.bytes, (error) => {
+      if (!error) this.#decode(segments);
+      done(error);
+    });
+  }
+
+  runSync(message: Message): void {
+    const chip = this.#chips[message.chipSelect] as Chip;
+    const { segments } = message;
+    const segment = segments[0];
+    const last = this.#first;
+    // A loop that samples a converter repeats one shape, whose struct is then already in place.
+    if (
+      segments.length !== 1 ||
+      chip.mode !== message.mode ||
+      chip.bitsPerWord !== message.bitsPerWord ||
+      segment === undefined ||
+      last === undefined ||
+      !haveSameStruct(segment, last)
+    ) {
+      this.#runAfresh(chip, message);
+      return;
+    }
+    const memory = this.#memory;
+    if (segment.write !== null) memory.put(DATA, segment.write);
+    chip.sendOneSegment();
+    if (segment.read !== null) memory.get(DATA, segment.read);
+  }
+
+  wait(): void {
+    this.#thread.wait();
+  }
+
+  release(chipSelect: number): void {
+    this.#chips[chipSelect]?.file.close();
+    this.#chips[chipSelect] = undefined;
+  }
+
+  close(): void {
+    this.#thread.close();
+  }
+
+  #runAfresh(chip: Chip, message: Message): void {
+    const { segments } = message;
+    adjustSync(chip, message);
+    this.#encode(segments);
+    chip.file.ioctl(messageRequest(segments.length), this.#memory.bytes);
+    this.#decode(segments);
+  }
+
+  #encode(segments: readonly Segment[]): void {
+    const memory = this.#memory;
+    const { view } = memory;
+    this.#first = segments[0];
+    for (let index = 0, data = DATA; index < segments.length; index++) {
+      const segment = segments[index] as Segment;
+      const struct = index * TRANSFER.size;
+      if (segment.write) {
+        memory.put(data, segment.write);
+        memory.point(struct + TRANSFER.tx_buf, data, 8);
+      } else view.setBigUint64(struct + TRANSFER.tx_buf, 0n);
+      if (segment.read) memory.point(struct + TRANSFER.rx_buf, data, 8);
+      else view.setBigUint64(struct + TRANSFER.rx_buf, 0n);
+      view.setUint32(struct + TRANSFER.len, segment.length, true);
+      view.setUint32(struct + TRANSFER.speed_hz, segment.maxSpeedHz, true);
+      view.setUint16(struct + TRANSFER.delay_usecs, segment.delayMicroseconds, true);
+      view.setUint8(struct + TRANSFER.bits_per_word, segment.bitsPerWord);
+      view.setUint8(struct + TRANSFER.cs_change, segment.deselect ? 1 : 0);
+      data += segment.length;
+    }
+  }
+
+  #decode(segments: readonly Segment[]): void {
+    for (let index = 0, data = DATA; index < segments.length; index++) {
+      const { read, length } = segments[index] as Segment;
+      if (read) this.#memory.get(data, read);
+      data += length;
+    }
+  }
+}
+
+function haveSameStruct(a: Segment, b: Segment): boolean {
+  return (
+    a.length === b.length &&
+    (a.write === null) === (b.write === null) &&
+    (a.read === null) === (b.read === null) &&
+    a.maxSpeedHz === b.maxSpeedHz &&
+    a.bitsPerWord === b.bitsPerWord &&
+    a.delayMicroseconds === b.delayMicroseconds &&
+    a.deselect === b.deselect
+  );
+}
+
+// Each segment carries its word size too. Setting it here has the controller refuse it before anything is sent.
+function nextAdjustment(chip: Chip, { mode, bitsPerWord }: ChipSetup): Adjustment | undefined {
+  if (chip.mode !== mode) {
+    return { request: IOCTL.WR_MODE32, value: Uint32Array.of(chip.otherModeBits | mode), change: { mode } };
+  }
+  if (chip.bitsPerWord === bitsPerWord) return undefined;
+  return { request: IOCTL.WR_BITS_PER_WORD, value: Uint32Array.of(bitsPerWord), change: { bitsPerWord } };
+}
+
+function adjustSync(chip: Chip, setup: ChipSetup): void {
+  for (let next; (next = nextAdjustment(chip, setup));) {
+    chip.file.ioctl(next.request, next.value);
+    Object.assign(chip, next.change);
+  }
+}

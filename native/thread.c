@@ -165,11 +165,12 @@ napi_value gopi_await_ioctl(napi_env env, napi_callback_info info) {
   return take_outcome(self);
 }
 
-/* stopThread(token). No callback follows, and a second call does nothing. */
+/* stopThread(token). No callback follows, and the token is then of no use. */
 napi_value gopi_stop_thread(napi_env env, napi_callback_info info) {
   napi_value token;
   void *self;
 
-  if (read_arguments(env, info, 1, &token) && napi_remove_wrap(env, token, &self) == napi_ok) stop(self);
+  if (!read_arguments(env, info, 1, &token) || !read_thread(env, token)) return NULL;
+  if (napi_remove_wrap(env, token, &self) == napi_ok) stop(self);
   return NULL;
 }

@@ -14,7 +14,10 @@ export interface ChipSetup {
   readonly bitsPerWord: number;
 }
 
-/** Sets a chip up if it differs, and then sends the segments, if there are any, with the chip selected. */
+/**
+ * Sets a chip up if it differs, and then sends the segments, if there are any, with the chip selected.
+ * `runSync` can be given the same message again, with nothing changed but which arrays its segment has.
+ */
 export interface Message extends ChipSetup {
   readonly segments: readonly Segment[];
 }

@@ -15,6 +15,13 @@ export interface Wiring extends Address {
   readonly miso: boolean;
 }
 
+/** A Sync call of one segment, whose message the next can use with other bytes. */
+interface LastSync {
+  readonly settings: Settings;
+  readonly message: Message;
+  readonly segment: { -readonly [Key in keyof Segment]: Segment[Key] };
+}
+
 /**
  * One chip on an SPI bus. Calls run in order, off the main thread, and tasks can share the device.
  * The `Sync` twin of a call blocks until the earlier calls on the bus, and then its own transfer, have ended.
@@ -29,6 +36,7 @@ export class SpiDevice implements Disposable, AsyncDisposable {
   #settings: Settings;
   // The last that the controller took, to go back to when it refuses a change.
   #accepted: Settings;
+  #last: LastSync | undefined;
 
   /** @internal */
   constructor(wiring: Wiring, settings: Settings, handle: ChipHandle<Message>) {
@@ -156,13 +164,28 @@ export class SpiDevice implements Disposable, AsyncDisposable {
     return this.#handle.run(this.#messagesOf([segmentOf(write, read, this.#settings)]));
   }
 
+  // A loop that samples a converter repeats one shape. Its message is then checked and built only once.
   #moveSync(write: Uint8Array | null, read: Uint8Array | null, length: number): void {
-    const { mode, maxSpeedHz, bitsPerWord, delayMicroseconds } = this.#settings;
-    if (length > 0 && length <= this.maxTransferBytes && (!read || this.#wiring.miso) && bitsPerWord <= 8) {
-      // Written out, because each call that V8 does not inline adds 1% to a short transfer.
-      const segments = [{ length, write, read, maxSpeedHz, bitsPerWord, delayMicroseconds, deselect: false }];
-      this.#handle.runSync({ chipSelect: this.chipSelect, mode, bitsPerWord, segments });
-    } else this.#handle.runAllSync(this.#messagesOf([segmentOf(write, read, this.#settings)]));
+    const last = this.#last;
+    if (last === undefined || last.settings !== this.#settings || !fits(last.segment, write, read, length)) {
+      this.#moveAfresh(write, read);
+      return;
+    }
+    // Out of reach meanwhile, since a listener can call this device.
+    this.#last = undefined;
+    last.segment.write = write;
+    last.segment.read = read;
+    this.#handle.runSync(last.message);
+    this.#last = last;
+  }
+
+  #moveAfresh(write: Uint8Array | null, read: Uint8Array | null): void {
+    const settings = this.#settings;
+    const segment = segmentOf(write, read, settings);
+    const messages = this.#messagesOf([segment]);
+    this.#handle.runAllSync(messages);
+    const [message] = messages;
+    if (message?.segments[0] === segment) this.#last = { settings, segment, message };
   }
 
   #messagesOf(segments: readonly Segment[]): Message[] {
@@ -180,6 +203,14 @@ export class SpiDevice implements Disposable, AsyncDisposable {
     const { mode, bitsPerWord } = this.#settings;
     return { chipSelect: this.chipSelect, mode, bitsPerWord, segments };
   }
+}
+
+function fits(segment: Segment, write: Uint8Array | null, read: Uint8Array | null, length: number): boolean {
+  return (
+    segment.length === length &&
+    (segment.write === null) === (write === null) &&
+    (segment.read === null) === (read === null)
+  );
 }
 
 function answersOf(segments: readonly Segment[]): Uint8Array[] {

@@ -35,8 +35,8 @@ export class LinuxSpi implements SpiPort {
   readonly #chips: (Chip | undefined)[] = [];
   readonly #thread = new IoctlThread();
   readonly #memory = new StructMemory(DATA + 2 * this.limits.bytes);
-  // What the first struct describes.
-  #first: Segment | undefined;
+  // The last message, if it was one segment that went through, so that its struct and its chip's setup are in place.
+  #encoded: Message | undefined;
 
   constructor(bus: number, board: Board) {
     this.pins = actualPins(bus);
@@ -66,6 +66,7 @@ export class LinuxSpi implements SpiPort {
   run(message: Message, done: Done): void {
     const chip = this.#chips[message.chipSelect] as Chip;
     const { segments } = message;
+    this.#encoded = undefined;
     const adjustment = nextAdjustment(chip, message);
     if (adjustment || segments.length === 0) {
       // With nothing to change or send, reading the mode still tells whether the device is there.
@@ -86,25 +87,15 @@ export class LinuxSpi implements SpiPort {
 
   runSync(message: Message): void {
     const chip = this.#chips[message.chipSelect] as Chip;
-    const { segments } = message;
-    const segment = segments[0];
-    const last = this.#first;
-    // A loop that samples a converter repeats one shape, whose struct is then already in place.
-    if (
-      segments.length !== 1 ||
-      chip.mode !== message.mode ||
-      chip.bitsPerWord !== message.bitsPerWord ||
-      segment === undefined ||
-      last === undefined ||
-      !haveSameStruct(segment, last)
-    ) {
+    if (message !== this.#encoded) {
       this.#runAfresh(chip, message);
       return;
     }
+    const { write, read } = message.segments[0] as Segment;
     const memory = this.#memory;
-    if (segment.write !== null) memory.put(DATA, segment.write);
+    if (write !== null) memory.put(DATA, write);
     chip.sendOneSegment();
-    if (segment.read !== null) memory.get(DATA, segment.read);
+    if (read !== null) memory.get(DATA, read);
   }
 
   wait(): void {
@@ -122,16 +113,18 @@ export class LinuxSpi implements SpiPort {
 
   #runAfresh(chip: Chip, message: Message): void {
     const { segments } = message;
+    this.#encoded = undefined;
     adjustSync(chip, message);
     this.#encode(segments);
-    chip.file.ioctl(messageRequest(segments.length), this.#memory.bytes);
+    if (segments.length === 1) chip.sendOneSegment();
+    else chip.file.ioctl(messageRequest(segments.length), this.#memory.bytes);
     this.#decode(segments);
+    if (segments.length === 1) this.#encoded = message;
   }
 
   #encode(segments: readonly Segment[]): void {
     const memory = this.#memory;
     const { view } = memory;
-    this.#first = segments[0];
     for (let index = 0, data = DATA; index < segments.length; index++) {
       const segment = segments[index] as Segment;
       const struct = index * TRANSFER.size;
@@ -157,18 +150,6 @@ export class LinuxSpi implements SpiPort {
       data += length;
     }
   }
-}
-
-function haveSameStruct(a: Segment, b: Segment): boolean {
-  return (
-    a.length === b.length &&
-    (a.write === null) === (b.write === null) &&
-    (a.read === null) === (b.read === null) &&
-    a.maxSpeedHz === b.maxSpeedHz &&
-    a.bitsPerWord === b.bitsPerWord &&
-    a.delayMicroseconds === b.delayMicroseconds &&
-    a.deselect === b.deselect
-  );
 }
 
 // Each segment carries its word size too. Setting it here has the controller refuse it before anything is sent.

@@ -80,6 +80,10 @@ export function checkSegments(segments: readonly SpiSegment[], base: Timing): Se
     const write = kind === 'read' ? null : ownBytes(kind, parts[kind]);
     const read = kind === 'write' ? null : roomFor(write ? write.length : (parts.read as number));
     const deselect = checkChoice('deselect', segment.deselect ?? false, [false, true]);
+    if ((write ?? read)?.length === 0 && (deselect || segment.delayMicroseconds)) {
+      const advice = 'Put delayMicroseconds and deselect on the segment before it.';
+      throw new GopiError('BadParameter', `An empty SPI segment is not sent, so it cannot wait or deselect. ${advice}`);
+    }
     return segmentOf(write, read, mergeTiming(segment, base), deselect);
   });
 }

@@ -79,8 +79,11 @@ export class I2cBusAdapter implements Disposable {
     return this;
   }
 
-  writeQuick(address: number, bit: number, callback: Callback): void {
-    this.#start(operations.writeQuick(address, bit), callback);
+  writeQuick(address: number, bit: number, callback: Callback): void;
+  /** Only so that this class fits `@types/i2c-bus`, which declares an argument that i2c-bus does not have. */
+  writeQuick(address: number, bit: number, ...rest: unknown[]): void;
+  writeQuick(address: number, bit: number, callback: unknown): void {
+    this.#start(operations.writeQuick(address, bit), callback as Callback);
   }
 
   writeQuickSync(address: number, bit: number): this {
@@ -128,7 +131,9 @@ export class I2cBusAdapter implements Disposable {
     this.#start(operations.writeI2cBlock(address, command, length, buffer), callback, buffer);
   }
 
-  writeI2cBlockSync(address: number, command: number, length: number, buffer: Uint8Array): this {
+  /** Returns this bus, as i2c-bus does. `@types/i2c-bus` declares a number, and this type fits both. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  writeI2cBlockSync(address: number, command: number, length: number, buffer: Uint8Array): any {
     this.#core.runSync(operations.writeI2cBlock(address, command, length, buffer));
     return this;
   }

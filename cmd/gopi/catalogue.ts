@@ -75,4 +75,27 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Send bytes, and print what comes back',
     load: async () => (await import('./commands/spi.js')).transfer,
   },
+  {
+    name: 'ir receive',
+    summary: 'Print what the infrared receiver sees',
+    load: async () => (await import('./commands/ir.js')).receive,
+  },
+  {
+    name: 'ir send',
+    args: 'CODE...',
+    summary: 'Send buttons or codes',
+    load: async () => (await import('./commands/ir.js')).send,
+  },
+  {
+    name: 'ir learn',
+    args: 'FILE [BUTTON...]',
+    summary: 'Record the buttons of a remote',
+    load: async () => (await import('./commands/ir.js')).learn,
+  },
+  {
+    name: 'ir decode',
+    args: 'FILE',
+    summary: 'Print the protocol and scancode of each button in a file',
+    load: async () => (await import('./commands/ir.js')).decode,
+  },
 ];

@@ -22,10 +22,11 @@ static struct platform_device *board;
 #include "i2c.c"
 #include "spi.c"
 #include "pwm.c"
+#include "infrared.c"
 
 static int obey(const char *command)
 {
-	int (*const controllers[])(const char *) = { gpio_obey, i2c_obey, spi_obey, pwm_obey };
+	int (*const controllers[])(const char *) = { gpio_obey, i2c_obey, spi_obey, pwm_obey, infrared_obey };
 
 	if (sysfs_streq(command, "clear")) {
 		trace_count = 0;

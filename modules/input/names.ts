@@ -3,7 +3,7 @@ import { badValue, checkInteger, didYouMean } from '../../src/internal.js';
 import { GopiError } from '../../src/index.js';
 import { KEY_MAX } from './codes.js';
 import { ALIASES, BUTTONS, KEYS } from './key-table.js';
-import type { AbsoluteAxis, DeviceBus, Key, KeyName, RelativeAxis } from './types.js';
+import type { AbsoluteAxis, DeviceBus, KeyName, RelativeAxis } from './types.js';
 
 const RELATIVE_AXES = 'X Y Z RX RY RZ HWHEEL DIAL WHEEL MISC b:WHEEL_HI_RES HWHEEL_HI_RES';
 const ABSOLUTE_AXES = `X Y Z RX RY RZ THROTTLE RUDDER WHEEL GAS BRAKE 10:HAT0X HAT0Y HAT1X HAT1Y HAT2X HAT2Y HAT3X HAT3Y
@@ -77,12 +77,12 @@ export const relativeAxes = new Names<RelativeAxis>('REL_', 0x0f, () => [...read
 export const absoluteAxes = new Names<AbsoluteAxis>('ABS_', 0x3f, () => [...readTable('ABS_', ABSOLUTE_AXES)]);
 
 /** Returns the kernel's code for a key: 30 for `KEY_A`. */
-export function keyCode(key: Key): number {
+export function keyCode(key: string | number): number {
   return typeof key === 'number' ? checkInteger('A key code', key, 0, KEY_MAX) : keys.code('A key', key);
 }
 
 /** Returns the name that events give a key: `KEY_A` for 30, and `BTN_SOUTH` for `BTN_A`. */
-export function keyName(key: Key): KeyName {
+export function keyName(key: string | number): KeyName {
   return keys.name(keyCode(key));
 }
 

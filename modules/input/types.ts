@@ -1,11 +1,12 @@
 import type { AbortOptions } from '../../src/index.js';
 import type { InputDevice } from './device.js';
+import type { ButtonWord, KeyAlias, KeyWord } from './key-types.js';
 
 /** The kernel's name for a key or button, such as `KEY_A` or `BTN_LEFT`. */
-export type KeyName = `KEY_${string}` | `BTN_${string}`;
+export type KeyName = `KEY_${KeyWord}` | `BTN_${ButtonWord}` | `KEY_0x${string}`;
 
 /** A key's name or code. */
-export type Key = KeyName | number;
+export type Key = KeyName | KeyAlias | number;
 
 /** The kernel's name for an axis that has a position, such as `ABS_RX` or `ABS_HAT0Y`. */
 export type AbsoluteAxis = `ABS_${string}`;

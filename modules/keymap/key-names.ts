@@ -34,7 +34,7 @@ function buildTable(): Map<string, KeyName> {
   }
   for (const row of SYNONYMS.split(';')) {
     const [key = '', ...words] = row.trim().split(/\s+/);
-    for (const word of words) table.set(word, `KEY_${key}`);
+    for (const word of words) table.set(word, keyName(`KEY_${key}`));
   }
   return table;
 }
@@ -43,7 +43,7 @@ function buildTable(): Map<string, KeyName> {
 export function keyFor(name: string): KeyName {
   if (/^(KEY|BTN)_(?!RESERVED$|0x)\w{1,40}$/i.test(name)) {
     try {
-      return keyName(name as KeyName);
+      return keyName(name);
     } catch {
       // lircd's files are full of names such as KEY_SOURCE, which the kernel lacks.
     }

@@ -21,7 +21,9 @@ await commandLineTool({
     keys(app, { started, signal }) {
       typeOf(app.flags.button).is<number>();
       typeOf(signal).is<AbortSignal>();
-      app.input.subscribe({ signal });
+      app.input.listen((event) => event.key === 'KEY_ENTER', { signal });
+      // @ts-expect-error There is no such key.
+      app.input.listen((event) => event.key === 'KEY_ENTRE');
       started();
     },
   },

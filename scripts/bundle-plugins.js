@@ -1,7 +1,7 @@
 // esbuild plugins that shorten start-up. "make bench ONLY=startup" measures it.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { relative } from 'node:path';
+import { join, relative } from 'node:path';
 import { root } from './entry-points.js';
 
 /** Importing a built-in module runs all its lazy getters, which for node:fs loads every kind of stream. */
@@ -26,8 +26,8 @@ export const requireBuiltins = {
 export const wholeCore = {
   name: 'whole-core',
   setup(bundler) {
-    bundler.onLoad({ filter: /src.testing\.ts$/ }, ({ path }) => ({
-      contents: `import './index.js';\n${readFileSync(path, 'utf8')}`,
+    bundler.onLoad({ filter: /src.(testing|sync.index)\.ts$/ }, ({ path }) => ({
+      contents: `import ${JSON.stringify(join(root, 'src/index.ts'))};\n${readFileSync(path, 'utf8')}`,
       loader: 'ts',
     }));
   },

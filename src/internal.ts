@@ -3,6 +3,7 @@ export { noop, onAbort } from './abort.js';
 export { badValue, checkChoice, checkFunction, checkInteger, checkOptions, listChoices } from './checks.js';
 export { parseDelay } from './duration.js';
 export { isAbortOf, show, systemCode, toError } from './errors.js';
+export { dropCounts } from './events/drop-counts.js';
 export { EventStream } from './events/subscribable.js';
 export { Queue } from './queue.js';
 export { didYouMean } from './suggest.js';

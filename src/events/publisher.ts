@@ -3,6 +3,7 @@ import { checkFunction, checkInteger, checkOptions } from '../checks.js';
 import { toError } from '../errors.js';
 import { fallbackLogger } from '../logger/fallback.js';
 import type { Logger } from '../logger/logger.js';
+import { countDrops } from './drop-counts.js';
 import type { ListenOptions, Subscribable, SubscribeOptions, Subscription } from './subscribable.js';
 import { QueuedSubscription } from './subscription.js';
 
@@ -57,7 +58,9 @@ export class Publisher<T> implements Subscribable<T>, Disposable {
     checkInteger('capacity', capacity, 1, MAX_CAPACITY);
     const subscription: QueuedSubscription<T> = new QueuedSubscription(capacity, {
       isExpendable: this.#isExpendable,
-      overflowed: () => {
+      overflowed: (isFirst) => {
+        countDrops(this.#logger, this.#name, 1);
+        if (!isFirst) return;
         const advice = 'Read faster, or raise the capacity.';
         this.#logger.warn(
           '%s: a subscriber is %d events behind and loses the oldest. %s',
@@ -109,6 +112,7 @@ export class Publisher<T> implements Subscribable<T>, Disposable {
 
   /** Adds events that were lost before they got here to the `dropped` count of every subscription. */
   countDropped(count: number): void {
+    countDrops(this.#logger, this.#name, count);
     for (const { options } of [...this.#listeners]) this.#guard(() => options.onDropped?.(count));
   }
 

@@ -7,8 +7,7 @@ type Reader<T> = (result: IteratorResult<T, undefined> | Promise<IteratorResult<
 /** What a subscription tells its publisher. */
 export interface SubscriptionOwner<T> {
   readonly isExpendable: ((event: T) => boolean) | undefined;
-  /** Called at the first overflow only. */
-  overflowed(): void;
+  overflowed(isFirst: boolean): void;
   closed(): void;
 }
 
@@ -51,9 +50,9 @@ export class QueuedSubscription<T> implements Subscription<T> {
     if (isExpendable) this.#events.evict(isExpendable);
     else this.#events.shift();
     this.#dropped++;
-    if (this.#overflowed) return;
+    const isFirst = !this.#overflowed;
     this.#overflowed = true;
-    this.#owner.overflowed();
+    this.#owner.overflowed(isFirst);
   }
 
   countDropped(count: number): void {

@@ -43,6 +43,13 @@ export function parseDelay(duration: Duration, what: string): number {
   return milliseconds;
 }
 
+/** Like {@link parseDuration}, for the time between repeats. @internal */
+export function parsePeriod(duration: Duration, what: string): number {
+  const milliseconds = parseDuration(duration, what);
+  if (milliseconds <= 0 || milliseconds === Infinity) throw badValue(what, duration, 'a finite time above zero');
+  return milliseconds;
+}
+
 /** Writes a duration as Go does, such as `1h2m0.5s` or `250µs`. */
 export function formatDuration(duration: Duration): string {
   const milliseconds = parseDuration(duration);

@@ -3,6 +3,7 @@ export { AppInstance, type App } from './app/app.js';
 export { commandLineTool, type CommandLineToolOptions } from './app/command-line-tool.js';
 export {
   defineModule,
+  optional,
   type DriverOf,
   type Module,
   type ModuleContext,
@@ -12,7 +13,8 @@ export {
 export type { AppOptions } from './app/options.js';
 export type { Params } from './app/params.js';
 export { Registry } from './app/registry.js';
-export type { BackgroundTaskContext, TaskContext, Tasks } from './app/tasks.js';
+export type { ReloadEvent } from './app/reload.js';
+export type { BackgroundTaskContext, Tasks } from './app/tasks.js';
 export { Clock, systemClock } from './clock.js';
 export { formatDuration, parseDuration, type Duration } from './duration.js';
 export { combineErrors, CompoundError, GopiError, isGopiError, type ErrorCode } from './errors.js';
@@ -24,3 +26,9 @@ export { flag, type Flag, type FlagDeclarations, type FlagValues } from './flags
 export type { Logger } from './logger/logger.js';
 export { printable } from './printable.js';
 export { simulation, type Simulable } from './simulation.js';
+export type { AppHealth, Health, HealthEvent } from './supervision/health.js';
+export type { Job, JobOptions } from './supervision/job.js';
+export type { AppStatus, ModuleState, ModuleStatus, Problem, Severity, WorkerStatus } from './supervision/status.js';
+export type { RestartOptions, Worker, WorkerOptions } from './supervision/worker.js';
+export type { Workers } from './supervision/workers.js';
+export type { TaskContext } from './sync/task-group.js';

@@ -1,7 +1,7 @@
 // What gopi's own modules may use of the core, beside index.ts. None of it is exported to users.
 export { noop, onAbort } from './abort.js';
 export { badValue, checkChoice, checkFunction, checkInteger, checkOptions, listChoices } from './checks.js';
-export { parseDelay } from './duration.js';
+export { parseDelay, parsePeriod } from './duration.js';
 export { isAbortOf, show, systemCode, toError } from './errors.js';
 export { dropCounts } from './events/drop-counts.js';
 export { EventStream } from './events/subscribable.js';

@@ -1,5 +1,5 @@
 import { GopiError, parseDuration, Publisher, type Clock, type Duration, type Logger } from '../../src/index.js';
-import { badValue, checkOptions, EventStream, parseDelay } from '../../src/internal.js';
+import { badValue, checkOptions, EventStream, parseDelay, parsePeriod } from '../../src/internal.js';
 import {
   TimerHandle,
   type IntervalOptions,
@@ -33,7 +33,7 @@ export class Timer extends EventStream<TimerEvent> implements Disposable {
   /** Fires at whole multiples of `period` from now, so it never drifts. Beats missed in a stall are skipped. */
   interval<Info = undefined>(period: Duration, options: IntervalOptions<Info> = {}): TimerHandle<Info> {
     checkOptions('interval', options, [...TIMER_OPTIONS, 'immediate']);
-    const periodMs = parseGap(period, "An interval's period");
+    const periodMs = parsePeriod(period, "An interval's period");
     const start = this.#owner.clock.now();
     let beat = options.immediate ? 0 : 1;
     const next = (now: number): number => {
@@ -46,7 +46,7 @@ export class Timer extends EventStream<TimerEvent> implements Disposable {
   /** Fires at the start, then after gaps that double from `firstGap` up to `maxGap`, until it is cancelled. */
   backoff<Info = undefined>(firstGap: Duration, maxGap: Duration, options: TimerOptions<Info> = {}): TimerHandle<Info> {
     checkOptions('backoff', options, TIMER_OPTIONS);
-    let gap = parseGap(firstGap, "A backoff's first gap");
+    let gap = parsePeriod(firstGap, "A backoff's first gap");
     const max = parseDuration(maxGap, "A backoff's longest gap");
     if (max <= gap) throw badValue("A backoff's longest gap", maxGap, 'more than its first gap');
     const next = (now: number): number => {
@@ -72,10 +72,4 @@ export class Timer extends EventStream<TimerEvent> implements Disposable {
     if (this.#closed) throw new GopiError('OutOfOrder', 'The timer module is closed. Make timers before the app ends.');
     return new TimerHandle(this.#owner, schedule, options);
   }
-}
-
-function parseGap(duration: Duration, what: string): number {
-  const milliseconds = parseDuration(duration, what);
-  if (milliseconds <= 0 || milliseconds === Infinity) throw badValue(what, duration, 'a finite time above zero');
-  return milliseconds;
 }

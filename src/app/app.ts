@@ -1,22 +1,28 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { abortBecause, noop, onAbort, type Cancel } from '../abort.js';
-import { checkOptions } from '../checks.js';
+import { noop, onAbort, type Cancel } from '../abort.js';
+import { checkChoice, checkOptions } from '../checks.js';
 import type { Clock } from '../clock.js';
 import type { Duration } from '../duration.js';
-import { GopiError, isAbortOf } from '../errors.js';
+import { combineErrors, GopiError, isAbortOf, isGopiError } from '../errors.js';
+import { Publisher } from '../events/publisher.js';
+import type { Subscribable } from '../events/subscribable.js';
 import type { FlagSet } from '../flags/flag-set.js';
 import type { FlagDeclarations, FlagValues } from '../flags/flag.js';
 import type { Logger } from '../logger/logger.js';
+import { Crew } from '../supervision/crew.js';
+import { appHealth, HealthRecord, type AppHealth } from '../supervision/health.js';
+import { formatStatus, type AppStatus } from '../supervision/status.js';
+import { Supervisor } from '../supervision/supervisor.js';
+import type { Workers } from '../supervision/workers.js';
 import { configure, type Configuration } from './configure.js';
 import { ModuleHost } from './module-host.js';
 import type { CoreFlags, DriverOf, Drivers, Module, ModuleReference, NoFlags } from './module.js';
 import { APP_OPTIONS, type AppOptions } from './options.js';
 import type { Params } from './params.js';
 import type { Registry } from './registry.js';
+import { reloadFlags, type ReloadEvent } from './reload.js';
 import { ScopedClock } from './scoped-clock.js';
 import { checkTasks, runTasks, TASK_OPTIONS, type Tasks } from './tasks.js';
-import type { TimeLimits } from './time-limit.js';
-import { isSingleType } from './type-words.js';
 
 type Intersection<Union> = (Union extends unknown ? (member: Union) => void : never) extends (all: infer All) => void
   ? All
@@ -41,17 +47,29 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
   readonly registry: Registry;
   /** Whatever is still waiting on it when the app has closed is cancelled. */
   readonly clock: Clock;
+  /** Takes the failures that no caller was told of, just before the logger closes. @internal */
+  logUnreported = (errors: readonly Error[]): void => {
+    for (const { message } of errors) this.logger.error('%s', message);
+  };
   /** Whether `stop` was called. @internal */
   toldToStop = false;
+  readonly #configuration: Configuration;
   readonly #scopedClock: ScopedClock;
-  readonly #limits: TimeLimits;
+  readonly #supervisor: Supervisor;
+  readonly #health: HealthRecord;
   readonly #host: ModuleHost;
-  readonly #stop = new AbortController();
+  readonly #startTime: number;
+  #crew: Crew | undefined;
+  #healthView: AppHealth | undefined;
+  #reloads: Publisher<ReloadEvent> | undefined;
   #stopListening: Cancel = noop;
   #running: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
+  /** How many of the failures a caller has been told of. */
+  #reported = 0;
 
-  private constructor({ name, registry, flagSet, args, params, env, limits }: Configuration) {
+  private constructor(configuration: Configuration) {
+    const { name, registry, flagSet, args, params, env, limits, jobLimit } = configuration;
     this.name = name;
     this.flagSet = flagSet as FlagSet<never>;
     this.flags = this.flagSet.values;
@@ -59,8 +77,11 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
     this.params = params;
     this.registry = registry;
     this.clock = this.#scopedClock = new ScopedClock(limits.clock);
-    this.#limits = limits;
-    this.#host = new ModuleHost(registry, limits, { flags: this.flags, params, env, clock: this.clock });
+    this.#configuration = configuration;
+    this.#supervisor = new Supervisor(this.clock, { ...limits, onStopTimeout: () => this.logStatus() }, jobLimit);
+    this.#health = new HealthRecord(null, this.#supervisor);
+    this.#host = new ModuleHost(this, env, this.#supervisor);
+    this.#startTime = this.clock.now();
   }
 
   /**
@@ -87,12 +108,45 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
   }
 
   get logger(): Logger {
-    return this.#host.logger;
+    return this.#supervisor.logger;
   }
 
   /** The signal that the tasks get. It also aborts on `close`. */
   get signal(): AbortSignal {
-    return this.#stop.signal;
+    return this.#supervisor.tasks.signal;
+  }
+
+  /** The app's own workers and jobs. They stop with the tasks. */
+  get workers(): Workers {
+    if (!this.#crew) {
+      const { group } = (this.#crew = new Crew(this.#supervisor, this.#health));
+      onAbort(this.signal, () => group.abort(this.signal.reason));
+    }
+    return this.#crew.workers;
+  }
+
+  /** The app's own problems, and the events of all changes in health and in the state of modules. */
+  get health(): AppHealth {
+    return (this.#healthView ??= appHealth(this.#health, this.#supervisor));
+  }
+
+  /** An event for each reload that changed a flag. */
+  get reloads(): Subscribable<ReloadEvent> {
+    return (this.#reloads ??= new Publisher({ name: 'reloads', logger: this.logger }));
+  }
+
+  /** Whether repeating jobs are slowed or paused. It can be set. */
+  get sleepMode(): boolean {
+    return this.#supervisor.jobs.sleepMode;
+  }
+
+  set sleepMode(on: boolean) {
+    this.#supervisor.jobs.sleepMode = checkChoice('sleepMode', on, [false, true]);
+  }
+
+  /** Everything that has made the app fail, in the order to report it. @internal */
+  get failures(): readonly Error[] {
+    return this.#supervisor.tasks.errors;
   }
 
   /** Returns the driver of a module, name or type word, if the app has it open. */
@@ -100,22 +154,60 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
     return this.#host.driver(reference) as DriverOf<Reference> | undefined;
   }
 
+  /** Closes a module, after those that depend on it. They all stay closed until it is started. */
+  stopModule(reference: ModuleReference): Promise<void> {
+    return this.#host.change(reference, { stop: true, start: false });
+  }
+
+  /** Opens a module now, with what it requires and the dependents that stopped with it. It rejects if one fails. */
+  startModule(reference: ModuleReference): Promise<void> {
+    return this.#host.change(reference, { stop: false, start: true });
+  }
+
+  /** Stops a module and starts it again. It and its dependents get new drivers. */
+  restartModule(reference: ModuleReference): Promise<void> {
+    return this.#host.change(reference, { stop: true, start: true });
+  }
+
+  /** Takes new values of reloadable flags from the file, and resolves to their names. A bad value keeps the old. */
+  async reload(): Promise<string[]> {
+    const changed = await reloadFlags(this, this.#configuration, this.#host.slots, this.#health);
+    if (changed.length > 0) this.#reloads?.emit({ type: 'reload', changed, timestamp: this.clock.now() });
+    return changed;
+  }
+
+  /** A snapshot of the modules, workers, problems, restarts and last errors. */
+  status(): AppStatus {
+    const modules = this.#host.slots.map((slot) => slot.status());
+    return {
+      name: this.name,
+      health: this.#supervisor.level,
+      degraded: this.#host.degraded,
+      failed: this.failures.some((error) => !isGopiError(error, 'Help')),
+      sleepMode: this.sleepMode,
+      uptime: this.clock.now() - this.#startTime,
+      tasks: this.#supervisor.tasks.running,
+      problems: this.#health.problems,
+      workers: this.#crew?.status() ?? [],
+      lastError: this.#health.lastError,
+      modules,
+    };
+  }
+
   /** Runs tasks, once, and settles when all have ended. It rejects with `main`'s error, then the others'. */
-  async run(tasks: Tasks<this>): Promise<void> {
-    checkOptions('run', tasks, TASK_OPTIONS);
-    checkTasks(tasks);
-    if (this.#running ?? this.#closing) {
-      throw new GopiError('OutOfOrder', `This app ${this.#closing ? 'is closed' : 'has run already'}. Open a new one.`);
-    }
-    // Set before any task starts, since a task can call close.
-    this.#running = Promise.resolve().then(() => runTasks(this, tasks, this.#stop, this.#limits));
-    await this.#running;
+  run(tasks: Tasks<this>): Promise<void> {
+    return this.runWith(tasks, noop);
+  }
+
+  /** Stops the app as a failed task would, with this error. */
+  fail(error: unknown): void {
+    this.#supervisor.tasks.fail(error);
   }
 
   /** Tells the tasks to stop, as SIGTERM does. Call this from a task, and not `close`, which waits for the task. */
   stop(): void {
     this.toldToStop = true;
-    abortBecause(this.#stop, 'The app was told to stop');
+    this.#supervisor.tasks.abort('The app was told to stop');
   }
 
   /** Resolves to true when the app is told to stop, or to false when `timeout` passes first. */
@@ -131,12 +223,9 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
 
   /** Stops the tasks, waits for them, and closes the modules in reverse. Failures are logged, not thrown. */
   close(): Promise<void> {
-    this.#closing ??= Promise.resolve(this.#running)
-      .catch(noop) // The caller of `run` gets that error.
-      .then(() => this.#host.closeAll())
-      .then(() => this.#scopedClock.cancelAll());
+    this.#closing ??= Promise.resolve(this.#running).then(() => this.#shutDown());
     this.#stopListening();
-    abortBecause(this.#stop, 'The app is closing');
+    this.#supervisor.tasks.abort('The app is closing');
     return this.#closing;
   }
 
@@ -146,12 +235,48 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
 
   /** After a failure the caller must still `close`. @internal */
   async start(signal: AbortSignal | undefined): Promise<void> {
-    this.#stopListening = onAbort(signal, () => this.#stop.abort(signal?.reason));
-    await this.#host.openAll(this.signal);
-    for (const { type } of this.registry.modules) {
-      if (!isSingleType(type) || type === 'logger') continue;
-      Object.defineProperty(this, type, { value: this.module(type), enumerable: true, configurable: true });
+    this.#stopListening = onAbort(signal, () => this.#supervisor.tasks.abort(signal?.reason));
+    try {
+      await this.#host.openAll();
+    } catch (error) {
+      this.fail(error);
+      throw this.#takeFailures() ?? error;
     }
-    await this.#host.runHooks(this);
+  }
+
+  /** Like `run`, and calls back once the tasks are under way. @internal */
+  async runWith(tasks: Tasks<this>, onUnderWay: () => void): Promise<void> {
+    checkOptions('run', tasks, TASK_OPTIONS);
+    checkTasks(tasks);
+    if (this.#running ?? this.#closing) {
+      throw new GopiError('OutOfOrder', `This app ${this.#closing ? 'is closed' : 'has run already'}. Open a new one.`);
+    }
+    // Set before any task starts, since a task can call close.
+    this.#running = Promise.resolve().then(async () => {
+      await runTasks(this, tasks, this.#supervisor.tasks, this.#supervisor.limits, onUnderWay);
+      await this.#crew?.stop('The app is stopping');
+    });
+    await this.#running;
+    const failure = this.#takeFailures();
+    if (failure) throw failure;
+  }
+
+  /** As a warning, since it is asked for and must show at every level. @internal */
+  logStatus(): void {
+    for (const line of formatStatus(this.status(), this.clock.now())) this.logger.warn('%s', line);
+  }
+
+  #takeFailures(): Error | undefined {
+    this.#reported = this.failures.length;
+    return combineErrors(this.failures);
+  }
+
+  async #shutDown(): Promise<void> {
+    if (!this.#running) await this.#crew?.stop('The app is closing');
+    // The logger closes last, and nobody else would hear of a worker that failed with no `run` left to reject.
+    await this.#host.closeAll(() => this.logUnreported(this.failures.slice(this.#reported)));
+    this.#supervisor.close();
+    this.#reloads?.close();
+    this.#scopedClock.cancelAll();
   }
 }

@@ -1,6 +1,6 @@
-import { onAbort } from '../abort.js';
+import { noop, onAbort } from '../abort.js';
 import { checkOptions } from '../checks.js';
-import { combineErrors, isAbortOf, isGopiError } from '../errors.js';
+import { combineErrors, isGopiError } from '../errors.js';
 import type { FlagDeclarations } from '../flags/flag.js';
 import { AppInstance, type App } from './app.js';
 import { configure } from './configure.js';
@@ -8,6 +8,7 @@ import type { Module, NoFlags } from './module.js';
 import { APP_OPTIONS, type AppOptions } from './options.js';
 import { exitDespiteLeftovers, FAILURE, guardProcess } from './process-guard.js';
 import { logFailure, printFailure, printLines } from './report.js';
+import { SystemdNotifier } from './systemd.js';
 import { checkTasks, TASK_OPTIONS, type Tasks } from './tasks.js';
 
 const MAX_UNCAUGHT_ERRORS = 10;
@@ -25,41 +26,55 @@ export async function commandLineTool<
   Flags extends FlagDeclarations = NoFlags,
 >(options: CommandLineToolOptions<Modules, Flags>): Promise<number> {
   const stop = new AbortController();
-  const errors: unknown[] = [];
+  // Those that came before there was an app to hold them.
+  const earlyErrors: unknown[] = [];
   let app: AppInstance | undefined;
-  const isCleanEnd = (error: unknown): boolean => isAbortOf(app?.signal ?? stop.signal, error);
+  let systemd: SystemdNotifier | undefined;
 
   const stopGuarding = guardProcess({
     stop: () => stop.abort(),
+    reload() {
+      const open = app;
+      if (!open || ![...open.flagSet.declared.values()].some(({ reloadable }) => reloadable)) return false;
+      void (systemd?.reloading(() => open.reload()) ?? open.reload());
+      return true;
+    },
+    showStatus: () => app?.logStatus(),
     uncaught(error) {
-      if (!isCleanEnd(error) && errors.length < MAX_UNCAUGHT_ERRORS) errors.push(error);
+      if (!app) earlyErrors.push(error);
+      else if (app.failures.length < MAX_UNCAUGHT_ERRORS) app.fail(error);
       stop.abort();
     },
     abandon: () => printLines('Interrupted again, so exiting without waiting for tasks and modules.', 'error'),
   });
-  let stopListening: (() => void) | undefined;
+  let stopListening = noop;
   try {
     checkOptions('commandLineTool', options, [...APP_OPTIONS, ...TASK_OPTIONS]);
-    const { main, background, waitForStart, args = process.argv.slice(2), signal } = options;
+    const { main, background, waitForStart, args = process.argv.slice(2), signal, env = process.env } = options;
     const tasks = { main, background, waitForStart } as Tasks<AppInstance>;
     checkTasks(tasks);
     stopListening = onAbort(signal, () => stop.abort());
     app = AppInstance.unopened(await configure({ ...options, args }));
+    if (env.NOTIFY_SOCKET) systemd = new SystemdNotifier(app, env.NOTIFY_SOCKET, env);
     await app.start(stop.signal);
-    await app.run(tasks);
+    await app.runWith(tasks, () => systemd?.ready());
   } catch (error) {
-    if (!isCleanEnd(error)) errors.unshift(error);
+    if (!app) earlyErrors.unshift(error);
   }
-  const logged = errors.length;
-  const firstFailure = combineErrors(errors);
-  const mustPrint = !app || !firstFailure || logFailure(firstFailure, app);
-  await app?.close();
-  stopListening?.();
+
+  const failure = (): Error | undefined => combineErrors([...earlyErrors, ...(app?.failures ?? [])]);
+  const report = { logged: false };
+  if (app) {
+    const closing = app;
+    app.logUnreported = () => (report.logged = logFailure(failure(), closing));
+    await app.close();
+  }
+  stopListening();
   stopGuarding();
 
-  const failure = combineErrors(errors);
-  if (failure && (mustPrint || errors.length > logged)) printFailure(failure, app);
-  const exitCode = !failure || isGopiError(failure, 'Help') ? 0 : FAILURE;
+  const error = failure();
+  if (error && !report.logged) printFailure(error, app);
+  const exitCode = !error || isGopiError(error, 'Help') ? 0 : FAILURE;
   if (exitCode !== 0) process.exitCode = exitCode;
   if (exitCode !== 0 || app?.toldToStop || stop.signal.aborted) exitDespiteLeftovers();
   return exitCode;

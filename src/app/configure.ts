@@ -1,11 +1,12 @@
 // The stages before anything opens: resolve the modules, declare the flags, and read their values.
 import { existsSync } from 'node:fs';
 import { join, parse } from 'node:path';
+import { checkInteger } from '../checks.js';
 import { systemClock } from '../clock.js';
 import { parseDelay } from '../duration.js';
 import { GopiError, show, toError } from '../errors.js';
 import { parseCommandLine, type CommandLine } from '../flags/command-line.js';
-import { readConfigFile } from '../flags/config-file.js';
+import { readConfigFile, type ConfigRequest } from '../flags/config-file.js';
 import { readEnvironment, type Environment } from '../flags/environment.js';
 import { FlagSet } from '../flags/flag-set.js';
 import { flag } from '../flags/flag.js';
@@ -23,6 +24,9 @@ export interface Configuration {
   readonly params: Params;
   readonly env: Environment;
   readonly limits: TimeLimits;
+  readonly jobLimit: number;
+  /** Reads the program's section of the file of flags. */
+  readonly readFile: (onMistake: ConfigRequest['onMistake']) => Promise<ReadonlyMap<string, unknown>>;
 }
 
 /** A mistake on the command line, which is shown together with the help text. */
@@ -67,11 +71,16 @@ export async function configure(options: AppOptions): Promise<Configuration> {
   flagSet.supply('environment', readEnvironment(env, declared));
 
   const path = options.configFile ?? (await defaultConfigFile(env));
-  if (path && existsSync(path)) {
-    const { otherFlags = () => [] } = options;
-    flagSet.supply('file', await readConfigFile({ path, program: name, declared, otherFlags }));
-  }
-  return { name, registry, flagSet, args: Object.freeze(positionals), params, env, limits };
+  const { otherFlags = () => [] } = options;
+  const readFile: Configuration['readFile'] = async (onMistake) =>
+    path && existsSync(path) ? readConfigFile({ path, program: name, declared, otherFlags, onMistake }) : new Map();
+  const refuse = (error: Error): never => {
+    throw error;
+  };
+  flagSet.supply('file', await readFile(refuse));
+  const jobLimit =
+    options.jobLimit === Infinity ? Infinity : checkInteger('jobLimit', options.jobLimit ?? 4, 1, 2 ** 32);
+  return { name, registry, flagSet, args: Object.freeze(positionals), params, env, limits, jobLimit, readFile };
 }
 
 function readCommandLine({ args = [], flagsAfterArgs = false }: AppOptions, flagSet: FlagSet): CommandLine {

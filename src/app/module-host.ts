@@ -1,135 +1,205 @@
-import { abortBecause, noop, onAbort, type Cancel } from '../abort.js';
-import { GopiError, show, toError } from '../errors.js';
-import { fallbackLogger } from '../logger/fallback.js';
-import { LEVELS, type Logger } from '../logger/logger.js';
+import { noop, type Cancel } from '../abort.js';
+import { combineErrors, GopiError, show, toError } from '../errors.js';
+import type { Supervisor } from '../supervision/supervisor.js';
+import { Backoff } from '../sync/backoff.js';
 import type { AppInstance } from './app.js';
-import { onProcessExit } from './exit-hooks.js';
+import { ModuleSlot, type OwnContext } from './module-slot.js';
 import type { Module, ModuleContext, ModuleReference } from './module.js';
-import type { Registry } from './registry.js';
-import { within, type TimeLimits } from './time-limit.js';
 import { isSingleType } from './type-words.js';
 
-interface OpenModule {
-  readonly driver: unknown;
-  readonly lifetime: AbortController;
-  readonly cancelHalt: Cancel;
-}
-
-type SharedContext = Pick<ModuleContext, 'flags' | 'params' | 'env' | 'clock'>;
-
-/** Opens an app's modules in order, holds their drivers, and closes them in reverse. */
+/** Decides which of an app's modules are open. Changes take turns, and always go in dependency order. */
 export class ModuleHost {
-  /** The app's logger once that has opened. */
-  logger: Logger = fallbackLogger;
-  readonly #registry: Registry;
-  readonly #limits: TimeLimits;
-  readonly #shared: SharedContext;
-  readonly #open = new Map<Module, OpenModule>();
+  /** In the order of opening. */
+  readonly slots: readonly ModuleSlot[];
+  readonly #app: AppInstance;
+  readonly #env: ModuleContext['env'];
+  readonly #supervisor: Supervisor;
+  readonly #byModule = new Map<Module | undefined, ModuleSlot>();
+  /** Those that the app has stopped by name. */
+  readonly #held = new Set<ModuleSlot>();
+  /** Those that wait to be tried again. */
+  readonly #retries = new Map<ModuleSlot, Cancel>();
+  readonly #backoffs = new Map<ModuleSlot, Backoff>();
+  #lastChange: Promise<unknown> = Promise.resolve();
 
-  constructor(registry: Registry, limits: TimeLimits, shared: SharedContext) {
-    this.#registry = registry;
-    this.#limits = limits;
-    this.#shared = shared;
+  constructor(app: AppInstance, env: ModuleContext['env'], supervisor: Supervisor) {
+    this.#app = app;
+    this.#env = env;
+    this.#supervisor = supervisor;
+    this.slots = app.registry.modules.map(
+      (module) => new ModuleSlot(module, app.registry.isOptional(module), supervisor),
+    );
+    for (const slot of this.slots) this.#byModule.set(slot.module, slot);
+  }
+
+  /** Whether a module has failed to open, and has not succeeded or been stopped since. */
+  get degraded(): boolean {
+    return this.slots.some((slot) => slot.isFailing);
   }
 
   driver(reference: ModuleReference): unknown {
-    const module = this.#registry.find(reference);
-    return module && this.#open.get(module)?.driver;
+    return this.#find(reference)?.driver;
   }
 
-  /** Opens every module. After a failure the caller must still `closeAll`. */
-  async openAll(signal: AbortSignal): Promise<void> {
-    for (const module of this.#registry.modules) {
-      signal.throwIfAborted();
-      const driver = await this.#openOne(module, signal);
-      if (module.type === 'logger') this.logger = checkLogger(module, driver);
-      this.logger.debug('Opened %s', module.name);
-    }
-  }
-
-  async runHooks(app: AppInstance): Promise<void> {
-    for (const [{ name, hooks }, { driver }] of this.#open) {
-      app.signal.throwIfAborted();
-      await within(this.#limits, 'startTimeout', hooks.run?.(driver, app), () => ({
-        problem: `The run hook of ${show(name)} did not return`,
-      }));
-    }
+  /** The first start. After a failure the caller must still `closeAll`. */
+  openAll(): Promise<void> {
+    return this.#inTurn(async () => {
+      await this.#openWanted(true);
+    });
   }
 
   /** Never rejects: a failure is logged, and the rest still close. */
-  async closeAll(): Promise<void> {
-    for (const [module, { driver, lifetime, cancelHalt }] of [...this.#open].reverse()) {
-      this.logger.debug('Closing %s', module.name);
-      abortBecause(lifetime, `${module.name} is closing`);
-      await this.#closeDriver(module, driver);
-      cancelHalt();
-      this.#open.delete(module);
+  closeAll(beforeLogger: () => void): Promise<void> {
+    const loggerCount = this.slots.findIndex(({ module }) => module.type === 'logger') + 1;
+    return this.#inTurn(async () => {
+      await this.#close(this.slots.slice(loggerCount), false);
+      beforeLogger();
+      await this.#close(this.slots.slice(0, loggerCount), false);
+    });
+  }
+
+  /** Stops a module and its dependents, starts it with all that it needs and that waits for it, or both. */
+  async change(reference: ModuleReference, { stop, start }: { stop: boolean; start: boolean }): Promise<void> {
+    const slot = this.#find(reference);
+    const name = typeof reference === 'string' ? reference : reference.name;
+    if (!slot) throw new GopiError('NotFound', `There is no module ${show(name)} in this app. List it in modules.`);
+    const affected = this.#withDependents(slot);
+    if (stop && affected.some(({ module }) => module.type === 'logger')) {
+      throw new GopiError('BadParameter', `${show(name)} cannot be stopped, since the logger would go with it.`);
+    }
+    await this.#inTurn(async () => {
+      this.#app.signal.throwIfAborted();
+      if (stop) await this.#close(affected, true);
+      if (!start) {
+        this.#held.add(slot);
+        return;
+      }
+      for (const needed of this.#app.registry.withDependencies(slot.module).flatMap((each) => this.#find(each) ?? [])) {
+        this.#held.delete(needed);
+        this.#cancelRetry(needed);
+      }
+      const failure = combineErrors(await this.#openWanted(false));
+      if (failure) throw failure;
+    });
+  }
+
+  #inTurn(change: () => Promise<void>): Promise<void> {
+    const outcome = this.#lastChange.then(change);
+    this.#lastChange = outcome.catch(noop);
+    return outcome;
+  }
+
+  #find(reference: ModuleReference): ModuleSlot | undefined {
+    return this.#byModule.get(this.#app.registry.find(reference));
+  }
+
+  #requirements({ module }: ModuleSlot): ModuleSlot[] {
+    return module.requires.flatMap((reference) => this.#find(reference) ?? []);
+  }
+
+  #withDependents(slot: ModuleSlot): ModuleSlot[] {
+    const found = new Set([slot]);
+    for (const other of this.slots) if (this.#requirements(other).some((needed) => found.has(needed))) found.add(other);
+    return [...found];
+  }
+
+  /** Opens every module that should run and can, then calls their hooks. It returns the failures that it outlived. */
+  async #openWanted(isFirstStart: boolean): Promise<Error[]> {
+    const { signal } = this.#app;
+    const failures: Error[] = [];
+    const attempt = async (slot: ModuleSlot, step: () => Promise<void>): Promise<void> => {
+      signal.throwIfAborted();
+      try {
+        await step();
+      } catch (thrown) {
+        if (signal.aborted || (isFirstStart && !slot.optional)) throw thrown;
+        failures.push(toError(thrown));
+        if (slot.state === 'running') await this.#close(this.#withDependents(slot), true);
+        this.#retryLater(slot, toError(thrown));
+      }
+    };
+
+    const tried: ModuleSlot[] = [];
+    for (const slot of this.slots) {
+      if (slot.state === 'running' || this.#held.has(slot) || this.#retries.has(slot)) continue;
+      if (!this.#requirements(slot).every(({ state }) => state === 'running')) continue;
+      tried.push(slot);
+      await attempt(slot, () =>
+        slot.open(
+          (own) => this.#contextFor(slot, own),
+          () => this.#expose(slot),
+        ),
+      );
+    }
+    for (const slot of tried) {
+      if (slot.state !== 'running') continue;
+      await attempt(slot, async () => {
+        await slot.runHook(this.#app);
+        this.#backoffs.delete(slot);
+      });
+    }
+    return failures;
+  }
+
+  // At the very end a closed driver stays on the app, where a test can still ask its simulator.
+  async #close(slots: readonly ModuleSlot[], hide: boolean): Promise<void> {
+    for (const slot of [...slots].reverse()) {
+      this.#cancelRetry(slot);
+      await slot.close(hide ? () => this.#expose(slot) : noop);
     }
   }
 
-  async #openOne(module: Module, signal: AbortSignal): Promise<unknown> {
-    const lifetime = new AbortController();
-    const stopListening = onAbort(signal, () => lifetime.abort(signal.reason));
-    let opening: unknown;
-    try {
-      opening = module.hooks.open?.(this.#contextFor(module, lifetime.signal));
-      const driver = await within(this.#limits, 'startTimeout', opening, () => ({
-        problem: `Module ${show(module.name)} did not open`,
-      }));
-      const cancelHalt = module.hooks.halt ? onProcessExit(() => this.#halt(module, driver)) : noop;
-      this.#open.set(module, { driver, lifetime, cancelHalt });
-      return driver;
-    } catch (error) {
-      lifetime.abort(error);
-      // An open that ran out of time may yet produce a driver, which nobody else would close.
-      if (opening) Promise.resolve(opening).then((driver) => this.#closeDriver(module, driver), noop);
-      throw error;
-    } finally {
-      stopListening();
-    }
+  #retryLater(slot: ModuleSlot, error: Error): void {
+    const backoff = this.#backoffs.get(slot) ?? new Backoff(this.#app.registry.retryOptions(slot.module));
+    const retry = async (): Promise<void> => {
+      // A change that came first may have settled the matter.
+      if (this.#retries.get(slot) === cancel && this.#retries.delete(slot)) await this.#openWanted(false);
+    };
+    // It rejects only because the app is stopping.
+    const cancel = this.#supervisor.clock.after(backoff.next(), () => void this.#inTurn(retry).catch(noop));
+    this.#backoffs.set(slot, backoff);
+    this.#retries.set(slot, cancel);
+    slot.markFailed(error);
   }
 
-  #contextFor(module: Module, signal: AbortSignal): ModuleContext {
-    const required = module.requires.flatMap((reference) => this.#registry.find(reference) ?? []);
+  #cancelRetry(slot: ModuleSlot): void {
+    this.#retries.get(slot)?.();
+    this.#retries.delete(slot);
+  }
+
+  /** Makes the app's property for a module tell its present driver. */
+  #expose({ module: { name, type }, state, driver, optional }: ModuleSlot): void {
+    if (!isSingleType(type) || type === 'logger') return;
+    const refuse = (): never => {
+      throw new GopiError('OutOfOrder', `app.${type} is gone, because ${name} is not running. Start it again first.`);
+    };
+    const isValue = state === 'running' || optional;
+    const property = isValue ? { value: driver, enumerable: true } : { get: refuse, enumerable: false };
+    Object.defineProperty(this.#app, type, { ...property, configurable: true });
+  }
+
+  #contextFor(slot: ModuleSlot, own: OwnContext): ModuleContext {
+    const { module } = slot;
+    const required = this.#requirements(slot);
     const drivers: Record<string, unknown> = {};
-    for (const other of required) if (isSingleType(other.type)) drivers[other.type] = this.driver(other);
+    for (const other of required) if (isSingleType(other.module.type)) drivers[other.module.type] = other.driver;
     for (const word of module.requires) if (typeof word === 'string') drivers[word] = this.driver(word);
     const lookUp = (reference: ModuleReference): unknown => {
-      const other = this.#registry.find(reference);
-      if (other && required.includes(other)) return this.driver(other);
+      const other = this.#find(reference);
+      if (other && required.includes(other)) return other.driver;
       const name = typeof reference === 'string' ? reference : reference.name;
       throw new GopiError('NotFound', `${show(module.name)} asked for ${show(name)}. Add that to its requires.`);
     };
-    const own = { logger: this.logger, signal, module: lookUp as ModuleContext['module'] };
-    return { ...drivers, ...this.#shared, ...own };
+    const { flags, params, clock, logger } = this.#app;
+    return {
+      ...drivers,
+      flags,
+      params,
+      env: this.#env,
+      clock,
+      logger,
+      ...own,
+      module: lookUp as ModuleContext['module'],
+    };
   }
-
-  async #closeDriver(module: Module, driver: unknown): Promise<void> {
-    try {
-      await within(this.#limits, 'stopTimeout', dispose(driver), () => ({ problem: 'It did not finish' }));
-    } catch (error) {
-      this.logger.error('Closing %s failed: %s', module.name, toError(error).message);
-      this.#halt(module, driver);
-    }
-  }
-
-  #halt(module: Module, driver: unknown): void {
-    try {
-      module.hooks.halt?.(driver);
-    } catch (error) {
-      this.logger.error('Halting %s failed: %s', module.name, toError(error).message);
-    }
-  }
-}
-
-function dispose(driver: unknown): unknown {
-  const methods = Object(driver) as Record<PropertyKey, unknown>;
-  const method = methods.close ?? methods[Symbol.asyncDispose] ?? methods[Symbol.dispose];
-  return typeof method === 'function' ? method.call(driver) : undefined;
-}
-
-function checkLogger({ name }: Module, driver: unknown): Logger {
-  const missing = LEVELS.filter((level) => typeof (Object(driver) as Partial<Logger>)[level] !== 'function');
-  if (missing.length === 0) return driver as Logger;
-  throw new GopiError('BadParameter', `The driver of ${show(name)} is not a Logger. Add ${missing.join(', ')}.`);
 }

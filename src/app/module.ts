@@ -1,9 +1,12 @@
 import { badValue, checkFunction, checkOptions } from '../checks.js';
 import type { Clock } from '../clock.js';
-import { show } from '../errors.js';
+import { GopiError, show } from '../errors.js';
 import type { Environment } from '../flags/environment.js';
 import type { FlagDeclarations, FlagValues } from '../flags/flag.js';
 import type { Logger } from '../logger/logger.js';
+import type { Health } from '../supervision/health.js';
+import type { Workers } from '../supervision/workers.js';
+import { Backoff, type BackoffOptions } from '../sync/backoff.js';
 import type { AppInstance } from './app.js';
 import type { Params } from './params.js';
 import { checkNames, typeWord } from './type-words.js';
@@ -24,12 +27,15 @@ export interface Module<
   readonly [driverType]?: Driver;
   /** @internal */
   readonly hooks: ModuleHooks;
+  /** Set on what `optional` returns. @internal */
+  readonly optional?: { readonly module: Module; readonly retry: BackoffOptions };
 }
 
 /** @internal */
 export interface ModuleHooks {
   open?(context: ModuleContext): unknown;
   run?(driver: unknown, app: AppInstance): unknown;
+  reload?(driver: unknown, changed: readonly string[]): void;
   halt?(driver: unknown): void;
 }
 
@@ -59,8 +65,12 @@ export interface ModuleContext<Values = CoreFlags> {
   readonly clock: Clock;
   readonly params: Params;
   readonly env: Environment;
-  /** Aborts when the open is given up, or just before the driver is closed. */
+  /** Aborts when the open is given up, or when the module starts to close. */
   readonly signal: AbortSignal;
+  /** The module's problems, which are cleared when it closes. */
+  readonly health: Health;
+  /** The module's workers and jobs, which end before its driver is closed. */
+  readonly workers: Workers;
   /** Returns the driver of one of this module's requirements, also one that has no type word. */
   readonly module: <Reference extends ModuleReference>(reference: Reference) => DriverOf<Reference>;
 }
@@ -83,6 +93,8 @@ export interface ModuleDefinition<
   readonly open?: (context: ModuleContext<FlagValues<Flags> & CoreFlags> & Drivers<Requires>) => Driver;
   /** Called when all modules are open, before any task. */
   readonly run?: (driver: Awaited<Driver>, app: AppInstance<FlagValues<Flags> & CoreFlags>) => unknown;
+  /** Called when some of its reloadable flags have new values. */
+  readonly reload?: (driver: Awaited<Driver>, changed: readonly (keyof Flags & string)[]) => void;
   /** Makes the hardware safe when the process exits with the driver still open. Only synchronous work gets done. */
   readonly halt?: (driver: Awaited<Driver>) => void;
 }
@@ -98,12 +110,18 @@ export function defineModule<
   Flags extends FlagDeclarations = NoFlags,
   const Requires extends readonly ModuleReference[] = [],
 >(definition: ModuleDefinition<Type, Driver, Flags, Requires>): Module<Type, Awaited<Driver>, Flags> {
-  checkOptions('defineModule', definition, ['name', 'type', 'requires', 'flags', 'open', 'run', 'halt']);
-  const { name, type, requires = [], flags = {}, open, run, halt } = definition;
+  checkOptions('defineModule', definition, ['name', 'type', 'requires', 'flags', 'open', 'run', 'reload', 'halt']);
+  const { name, type, requires = [], flags = {}, open, run, reload, halt } = definition;
   checkNames(name, type);
-  const hooks = { open, run, halt };
+  const hooks = { open, run, reload, halt };
   for (const [hook, value] of Object.entries(hooks)) if (value) checkFunction(`${hook} of ${show(name)}`, value);
   checkReferences(`What ${show(name)} requires`, requires);
+  if (requires.some((reference) => isModule(reference) && reference.optional)) {
+    throw new GopiError(
+      'BadParameter',
+      `${show(name)} requires an optional module. Only an app's list can mark one so.`,
+    );
+  }
   return Object.freeze({
     name,
     type: (type && typeWord(type)) as Type,
@@ -111,6 +129,19 @@ export function defineModule<
     flags: Object.freeze({ ...flags }) as Flags,
     hooks: hooks,
   });
+}
+
+/**
+ * Marks a listed module as one that the app can run without. If it, or something that only it needs, fails to open, the
+ * app runs degraded and tries again after waits that `retry` shapes. Its driver is undefined meanwhile.
+ */
+export function optional<Type extends string | undefined, Driver, Flags extends FlagDeclarations>(
+  module: Module<Type, Driver, Flags>,
+  retry: BackoffOptions = {},
+): Module<Type, Driver | undefined, Flags> {
+  if (!isModule(module)) throw badValue('An optional module', module, 'what defineModule returns');
+  new Backoff(retry); // Checks the options now, and not at the first failure.
+  return Object.freeze({ ...module, optional: { module: module.optional?.module ?? module, retry } });
 }
 
 /** @internal */

@@ -38,6 +38,8 @@ export interface AppOptions<
   readonly startTimeout?: Duration;
   /** How long the tasks may take to stop, and each module to close. The default is 5 s. */
   readonly stopTimeout?: Duration;
+  /** How many jobs of the app and its modules run at once. The default is 4. */
+  readonly jobLimit?: number;
 }
 
 /** @internal */
@@ -57,4 +59,5 @@ export const APP_OPTIONS: readonly (keyof AppOptions)[] = [
   'signal',
   'startTimeout',
   'stopTimeout',
+  'jobLimit',
 ];

@@ -11,6 +11,9 @@ const LEFTOVER_GRACE_MS = 1000;
 /** What the process's events mean to an app. */
 export interface ProcessHandlers {
   stop(): void;
+  /** Returns false if SIGHUP is to stop the app instead. */
+  reload(): boolean;
+  showStatus(): void;
   uncaught(error: unknown): void;
   /** Called just before an exit that does not wait for the app. */
   abandon(): void;
@@ -20,6 +23,7 @@ export interface ProcessHandlers {
 export function guardProcess(handlers: ProcessHandlers): Cancel {
   let firstSignalTime: number | undefined;
   const onSignal = (name: NodeJS.Signals): void => {
+    if (name === 'SIGHUP' && handlers.reload()) return;
     firstSignalTime ??= process.uptime() * 1000;
     // SIGHUP comes several times from a closing terminal, and after SIGTERM from some service managers.
     if (name !== 'SIGHUP' && process.uptime() * 1000 > firstSignalTime + ECHO_MS) {
@@ -28,13 +32,14 @@ export function guardProcess(handlers: ProcessHandlers): Cancel {
     }
     handlers.stop();
   };
+  const onStatus = (): void => handlers.showStatus();
   const onUncaught = (error: unknown): void => handlers.uncaught(error);
 
   for (const name of STOP_SIGNALS) process.on(name, onSignal);
-  process.on('uncaughtException', onUncaught).on('unhandledRejection', onUncaught);
+  process.on('SIGUSR2', onStatus).on('uncaughtException', onUncaught).on('unhandledRejection', onUncaught);
   return () => {
     for (const name of STOP_SIGNALS) process.off(name, onSignal);
-    process.off('uncaughtException', onUncaught).off('unhandledRejection', onUncaught);
+    process.off('SIGUSR2', onStatus).off('uncaughtException', onUncaught).off('unhandledRejection', onUncaught);
   };
 }
 

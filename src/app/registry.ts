@@ -1,6 +1,7 @@
 import { GopiError, show } from '../errors.js';
 import { logger } from '../logger/module.js';
 import { didYouMean } from '../suggest.js';
+import type { BackoffOptions } from '../sync/backoff.js';
 import { checkReferences, type Module, type ModuleReference } from './module.js';
 import { isSingleType, typeWord } from './type-words.js';
 
@@ -15,8 +16,12 @@ export class Registry {
   readonly #listedTypes = new Set<string>();
   readonly #replacedNames = new Map<string, Module>();
 
-  constructor(listed: readonly Module[] = []) {
-    checkReferences("An app's modules", listed);
+  readonly #retryOptions = new Map<Module, BackoffOptions>();
+  readonly #essential: ReadonlySet<Module>;
+
+  constructor(entries: readonly Module[] = []) {
+    checkReferences("An app's modules", entries);
+    const listed = entries.map((entry) => entry.optional?.module ?? entry);
     for (const module of listed as readonly ModuleReference[]) {
       if (typeof module === 'string') {
         throw new GopiError('BadParameter', `An app lists modules, not names. Import ${show(module)} and list that.`);
@@ -30,6 +35,19 @@ export class Registry {
       for (const reference of requires) if (typeof reference !== 'string') this.#addDefault(reference);
     }
     this.modules = Object.freeze(this.withDependencies(logger, ...listed));
+    this.#essential = new Set(this.withDependencies(logger, ...entries.filter((entry) => !entry.optional)));
+    for (const { optional } of entries) if (optional) this.#addOptional(optional.module, optional.retry);
+  }
+
+  /** Whether the app can run without a module: it is listed as optional, or only optional ones need it. */
+  isOptional(module: Module): boolean {
+    const found = this.find(module);
+    return found !== undefined && !this.#essential.has(found);
+  }
+
+  /** @internal */
+  retryOptions(module: Module): BackoffOptions | undefined {
+    return this.#retryOptions.get(module);
   }
 
   /** Finds a module by its name alone. */
@@ -48,7 +66,8 @@ export class Registry {
       return this.#byType.get(typeWord(reference)) ?? this.byName(reference) ?? this.#replacedNames.get(reference);
     }
     if (isSingleType(reference.type)) return this.#byType.get(reference.type);
-    return this.byName(reference.name) === reference ? reference : undefined;
+    const module = reference.optional?.module ?? reference;
+    return this.byName(module.name) === module ? module : undefined;
   }
 
   /** Lists some modules and all that they require, once each, in the order of opening. */
@@ -76,6 +95,17 @@ export class Registry {
     };
     references.forEach(visit);
     return [...ordered];
+  }
+
+  #addOptional(module: Module, retry: BackoffOptions): void {
+    if (this.#essential.has(module)) {
+      const problem = `${show(module.name)} cannot be optional, since the app or one of its other modules needs it.`;
+      throw new GopiError('BadParameter', `${problem} Make that optional too.`);
+    }
+    for (const needed of this.withDependencies(module)) {
+      if (needed === module || (!this.#essential.has(needed) && !this.#retryOptions.has(needed)))
+        this.#retryOptions.set(needed, retry);
+    }
   }
 
   #addDefault(module: Module): void {

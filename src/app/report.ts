@@ -7,13 +7,13 @@ import { printable } from '../printable.js';
 import type { AppInstance } from './app.js';
 import { UsageError } from './configure.js';
 
-/** Puts the failure in a log that standard error is not, while it is still open. Tells whether to print it too. */
-export function logFailure(error: Error, app: AppInstance): boolean {
+/** Puts the failure in a log that standard error is not, while it is still open. Tells whether that was enough. */
+export function logFailure(error: Error | undefined, app: AppInstance): boolean {
   const { 'log.file': file, 'log.format': format } = app.flags as unknown as Readonly<Record<string, unknown>>;
-  if (isGopiError(error, 'Help') || !app.module('logger') || (file === '' && format === 'text')) return true;
+  if (!error || isGopiError(error, 'Help') || !app.module('logger') || (file === '' && format === 'text')) return false;
   for (const text of describe(error, app)) app.logger.fatal('%s', text);
   // A line of plain text would break a stream of JSON.
-  return file !== '';
+  return file === '';
 }
 
 /** Prints an error, or the text that a Help error stands for. */

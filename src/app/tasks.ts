@@ -1,14 +1,9 @@
-import { abortBecause, onAbort } from '../abort.js';
+import { noop, onAbort } from '../abort.js';
 import { checkFunction } from '../checks.js';
 import { LONGEST_TIMEOUT_MS } from '../clock.js';
-import { combineErrors, GopiError, isAbortOf, show, toError } from '../errors.js';
+import { GopiError, show } from '../errors.js';
+import type { TaskContext, TaskGroup } from '../sync/task-group.js';
 import { within, type TimeLimits } from './time-limit.js';
-
-/** What every task is given. */
-export interface TaskContext {
-  /** Aborts when `main` returns, a task fails, or the app is told to stop. */
-  readonly signal: AbortSignal;
-}
 
 /** What a background task is given. */
 export interface BackgroundTaskContext extends TaskContext {
@@ -16,7 +11,7 @@ export interface BackgroundTaskContext extends TaskContext {
   readonly started: () => void;
 }
 
-/** The work of an app. */
+/** The work of an app. Each task's signal aborts when `main` returns, anything fails, or the app is told to stop. */
 export interface Tasks<App> {
   /** The app stops when this returns. Without it, the app runs until all background tasks have returned. */
   readonly main?: (app: App, context: TaskContext) => unknown;
@@ -38,65 +33,61 @@ export function checkTasks({ main, background = {} }: Tasks<never>): void {
   }
 }
 
-/** Runs the tasks until `stop` aborts, which this also causes, and waits for them all. @internal */
+/** Runs the tasks in `group` until that aborts, and waits for them. Failures are left in its errors. @internal */
 export async function runTasks<App>(
   app: App,
   { main, background = {}, waitForStart = true }: Tasks<App>,
-  stop: AbortController,
+  group: TaskGroup,
   limits: TimeLimits,
+  onUnderWay: () => void,
 ): Promise<void> {
-  const { signal } = stop;
-  const errors: Error[] = [];
-  const running = new Map<Promise<void>, string>();
-  const starting = new Set<string>();
+  const { signal, errors } = group;
+  const fail = (error: unknown): void => group.fail(error);
   const stopped = new Promise<void>((resolve) => onAbort(signal, resolve));
+  const starting = new Set(Object.keys(background));
+  const starts = Object.entries(background).map(
+    ([name, task]) =>
+      new Promise<void>((resolve) => {
+        const started = (): void => {
+          starting.delete(name);
+          resolve();
+        };
+        group.run(() => task(app, { signal, started }), name).then(started, started);
+      }),
+  );
+  const allStarted = Promise.race([Promise.all(starts), stopped]);
 
-  const fail = (error: unknown, first = false): void => {
-    if (isAbortOf(signal, error)) return;
-    errors.splice(first ? 0 : errors.length, 0, toError(error));
-    abortBecause(stop, 'A task failed');
-  };
-  const launch = (name: string, work: () => unknown, isMain: boolean): Promise<void> => {
-    const done: Promise<void> = new Promise((resolve) => resolve(work()))
-      .catch((error: unknown) => fail(error, isMain))
-      .then(() => void running.delete(done));
-    running.set(done, name);
-    return done;
-  };
-  const startBackground = ([name, task]: [
-    string,
-    (app: App, context: BackgroundTaskContext) => unknown,
-  ]): Promise<void> =>
-    new Promise<void>((resolve) => {
-      const started = (): void => {
-        starting.delete(name);
-        resolve();
-      };
-      starting.add(name);
-      void launch(name, () => task(app, { signal, started }), false).then(started);
-    });
-
-  // Node would exit under a task that waits only for its signal.
-  const keepAlive = setInterval(() => undefined, LONGEST_TIMEOUT_MS);
-  const allStarted = Promise.all(signal.aborted ? [] : Object.entries(background).map(startBackground));
-  if (main && waitForStart) {
-    await within(limits, 'startTimeout', Promise.race([allStarted, stopped]), () => ({
+  // Node would exit under a task that waits only for its signal. Tasks that end at once need no timer.
+  let keepAlive: NodeJS.Timeout | undefined;
+  process.nextTick(() => {
+    if (!signal.aborted) keepAlive = setInterval(noop, LONGEST_TIMEOUT_MS);
+  });
+  if (main && waitForStart && starting.size > 0) {
+    await within(limits, 'startTimeout', allStarted, () => ({
       problem: `${describeTasks(starting)} did not start`,
       advice: 'Call started() once it is ready',
     })).catch(fail);
   }
-  if (!signal.aborted) {
-    const work = main ? launch('main', () => main(app, { signal }), true) : Promise.all(running.keys());
-    await Promise.race([work, stopped]);
-  }
-  abortBecause(stop, 'The work of the app is done');
-  await within(limits, 'stopTimeout', running.size > 0 && Promise.all(running.keys()), () => ({
-    problem: `${describeTasks(running.values())} did not stop`,
-    advice: 'Pass its signal to whatever it waits for',
-  })).catch(fail);
+  const putFirst = (error: unknown): void => {
+    const index = errors.findIndex((each) => each === error || each.cause === error);
+    if (index > 0) errors.unshift(...errors.splice(index, 1));
+  };
+  const work = main ? group.run(() => main(app, { signal }), 'main').catch(putFirst) : group.idle();
+  if (main || !waitForStart) onUnderWay();
+  else void allStarted.then(onUnderWay);
+  await Promise.race([work, stopped]);
+
+  group.abort('The work of the app is done');
+  await within(
+    limits,
+    'stopTimeout',
+    group.idle()?.then(() => work),
+    () => ({
+      problem: `${describeTasks(group.running)} did not stop`,
+      advice: 'Pass its signal to whatever it waits for',
+    }),
+  ).catch(fail);
   clearInterval(keepAlive);
-  const error = combineErrors(errors);
-  if (error) throw error;
 }
 
 function describeTasks(names: Iterable<string>): string {

@@ -8,6 +8,8 @@ export interface TimeLimits {
   readonly clock: Clock;
   readonly startTimeout: number;
   readonly stopTimeout: number;
+  /** Called when a stop has run out of time, while what is stuck can still be seen. */
+  readonly onStopTimeout?: () => void;
 }
 
 /**
@@ -27,6 +29,7 @@ export async function within<T>(
       cancel = limits.clock.after(limits[limit], () => {
         const { problem, advice = 'Find what it waits for' } = describe();
         const message = `${problem} within ${formatDuration(limits[limit])}. ${advice}, or raise ${limit}.`;
+        if (limit === 'stopTimeout') limits.onStopTimeout?.();
         reject(new GopiError('DeadlineExceeded', message));
       });
       Promise.resolve(work).then(resolve, reject);

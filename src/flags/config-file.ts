@@ -15,11 +15,13 @@ export interface ConfigRequest {
   readonly declared: ReadonlyMap<string, Flag<unknown>>;
   /** Names that are no error, though this run does not declare them. */
   readonly otherFlags: () => Iterable<string> | Promise<Iterable<string>>;
+  /** Takes the mistake in one entry, with its flag's name if that is known. It can throw. */
+  readonly onMistake: (error: GopiError, name?: string) => void;
 }
 
 /** Reads a program's section of `~/.gopi.json`. Other programs' sections are not checked. */
 export async function readConfigFile(request: ConfigRequest): Promise<Map<string, unknown>> {
-  const { path, program, declared } = request;
+  const { path, program, declared, onMistake } = request;
   const values = new Map<string, unknown>();
   for (const [key, entry] of Object.entries(readSection(request))) {
     const where = `${path}: ${show(key)} in ${show(program)}`;
@@ -29,12 +31,14 @@ export async function readConfigFile(request: ConfigRequest): Promise<Map<string
     if (name === undefined || !flag) {
       if (findWord(await request.otherFlags(), typed) !== undefined) continue;
       const advice = didYouMean(typed, declared.keys()) || ' Remove it, or see -help.';
-      throw new GopiError('BadParameter', `${where} is not a flag that this file can set.${advice}`);
+      onMistake(new GopiError('BadParameter', `${where} is not a flag that this file can set.${advice}`));
+      continue;
     }
-    if (values.has(name)) throw new GopiError('BadParameter', `${where} sets -${name} a second time. Remove one.`);
     const value = readValue(flag, entry);
-    if (value === undefined) throw badValue(where, entry, flag.expected);
-    values.set(name, value);
+    if (values.has(name))
+      onMistake(new GopiError('BadParameter', `${where} sets -${name} a second time. Remove one.`), name);
+    else if (value === undefined) onMistake(badValue(where, entry, flag.expected), name);
+    else values.set(name, value);
   }
   return values;
 }

@@ -95,6 +95,26 @@ export class FlagSet<Values = Readonly<Record<string, unknown>>> {
     }
   }
 
+  /** Applies what the file holds now to the reloadable flags that nothing outranks it for. @internal */
+  reload(
+    fromFile: ReadonlyMap<string, unknown>,
+    keepsOld: (name: string) => boolean,
+  ): { changed: string[]; needRestart: string[] } {
+    const [changed, needRestart]: [string[], string[]] = [[], []];
+    for (const [name, flag] of this.#declared) {
+      const source = this.#sources.get(name) ?? 'default';
+      const isInFile = fromFile.has(name);
+      if (keepsOld(name) || (source !== 'file' && !(source === 'default' && isInFile))) continue;
+      const value = isInFile ? fromFile.get(name) : flag.default;
+      if (value !== this.#current.get(name)) (flag.reloadable ? changed : needRestart).push(name);
+      if (!flag.reloadable) continue;
+      this.#current.set(name, value);
+      if (isInFile) this.#sources.set(name, 'file');
+      else this.#sources.delete(name);
+    }
+    return { changed, needRestart };
+  }
+
   #find(name: string): Flag<unknown> {
     const flag = this.#declared.get(name);
     if (flag) return flag;
@@ -105,5 +125,5 @@ export class FlagSet<Values = Readonly<Record<string, unknown>>> {
 function describe(name: string, flag: Flag<unknown>): string {
   const type = flag.type === 'bool' ? '' : ` ${flag.type}`;
   const defaultText = flag.default ? ` (default ${formatFlagValue(flag, flag.default)})` : '';
-  return `  -${name}${type}\n    \t${flag.description.replaceAll('\n', '\n    \t')}${defaultText}`;
+  return `  -${name}${type}\n    \t${flag.description.replaceAll('\n', '\n    \t')}${defaultText}${flag.reloadable ? ' (reloadable)' : ''}`;
 }

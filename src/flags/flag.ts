@@ -10,6 +10,7 @@ export interface Flag<T> {
   readonly type: string;
   readonly default: T;
   readonly description: string;
+  readonly reloadable: boolean;
   /** Keeps other objects from passing for a flag. It has no value. */
   readonly [madeByFlag]: true;
   /** What a good value looks like, to follow "Use". @internal */
@@ -26,8 +27,14 @@ export type FlagDeclarations = Readonly<Record<string, Flag<unknown>>>;
 /** The values of declared flags, by name. */
 export type FlagValues<Flags> = { readonly [Name in keyof Flags]: Flags[Name] extends Flag<infer T> ? T : never };
 
-/** Inclusive limits for a numeric flag. */
-export interface NumberFlagOptions {
+/** Options of any flag. */
+export interface FlagOptions {
+  /** Whether SIGHUP and `app.reload` take a new value from the file. */
+  readonly reloadable?: boolean;
+}
+
+/** Options of a numeric flag. Its limits are inclusive. */
+export interface NumberFlagOptions extends FlagOptions {
   readonly min?: number;
   readonly max?: number;
 }
@@ -48,9 +55,12 @@ function declare<T>(
   type: string,
   defaultValue: T,
   description: string,
+  options: FlagOptions,
   rules: { expected: string; read(text: string): unknown; accepts(value: unknown): boolean },
 ): Flag<T> {
+  checkOptions('a flag', options, ['reloadable']);
   const { expected } = rules;
+  const reloadable = options.reloadable === true;
   const accepts = (value: unknown): value is T => rules.accepts(value);
   if (!accepts(defaultValue)) {
     throw new GopiError('BadParameter', `A ${type} flag cannot default to ${show(defaultValue)}. Use ${expected}.`);
@@ -59,7 +69,7 @@ function declare<T>(
     const value = rules.read(text);
     return accepts(value) ? value : undefined;
   };
-  return Object.freeze({ type, default: defaultValue, description, expected, parse, accepts }) as Flag<T>;
+  return Object.freeze({ type, default: defaultValue, description, reloadable, expected, parse, accepts }) as Flag<T>;
 }
 
 function declareNumber(
@@ -68,27 +78,33 @@ function declareNumber(
   description: string,
   options: NumberFlagOptions,
 ): Flag<number> {
-  checkOptions(`flag.${type}`, options, ['min', 'max']);
+  checkOptions(`flag.${type}`, options, ['min', 'max', 'reloadable']);
   const { max = Infinity } = options;
   const min = Math.max(options.min ?? -Infinity, type === 'uint' ? 0 : -Infinity);
   const whole = type !== 'float';
   const range = `${min > -Infinity ? ` from ${min}` : ''}${max < Infinity ? ` up to ${max}` : ''}`;
-  return declare(type, defaultValue, description, {
-    expected: `a ${whole ? 'whole ' : ''}number${range}`,
-    read: whole ? parseInteger : (text) => (DECIMAL.test(text) ? Number(text) : undefined),
-    accepts: (value) =>
-      typeof value === 'number' &&
-      (whole ? Number.isSafeInteger : Number.isFinite)(value) &&
-      value >= min &&
-      value <= max,
-  });
+  return declare(
+    type,
+    defaultValue,
+    description,
+    { reloadable: options.reloadable },
+    {
+      expected: `a ${whole ? 'whole ' : ''}number${range}`,
+      read: whole ? parseInteger : (text) => (DECIMAL.test(text) ? Number(text) : undefined),
+      accepts: (value) =>
+        typeof value === 'number' &&
+        (whole ? Number.isSafeInteger : Number.isFinite)(value) &&
+        value >= min &&
+        value <= max,
+    },
+  );
 }
 
 /** Declares flags. Each function takes the default, then the description for `-help`. */
 export const flag = {
   /** On when bare (`-wait`), or set with `-wait=false`. */
-  bool(defaultValue: boolean, description: string): Flag<boolean> {
-    return declare('bool', defaultValue, description, {
+  bool(defaultValue: boolean, description: string, options: FlagOptions = {}): Flag<boolean> {
+    return declare('bool', defaultValue, description, options, {
       expected: 'true or false',
       read: (text) => TRUE_WORDS.test(text) || (FALSE_WORDS.test(text) ? false : undefined),
       accepts: (value) => typeof value === 'boolean',
@@ -96,9 +112,9 @@ export const flag = {
   },
 
   /** Any text. */
-  string(defaultValue: string, description: string): Flag<string> {
+  string(defaultValue: string, description: string, options: FlagOptions = {}): Flag<string> {
     const accepts = (value: unknown): boolean => typeof value === 'string';
-    return declare('string', defaultValue, description, { expected: 'text', read: (text) => text, accepts });
+    return declare('string', defaultValue, description, options, { expected: 'text', read: (text) => text, accepts });
   },
 
   /** A whole number: decimal, or with `0x`, `0b`, `0o` or a leading `0` for octal. */
@@ -117,8 +133,8 @@ export const flag = {
   },
 
   /** A duration such as `750ms` or `1h2m`. Its value is in milliseconds. */
-  duration(defaultValue: Duration, description: string): Flag<number> {
-    return declare('duration', parseDuration(defaultValue, "A duration flag's default"), description, {
+  duration(defaultValue: Duration, description: string, options: FlagOptions = {}): Flag<number> {
+    return declare('duration', parseDuration(defaultValue, "A duration flag's default"), description, options, {
       expected: 'a duration with units, such as 750ms or 1h2m',
       read: readDuration,
       accepts: Number.isFinite,
@@ -130,8 +146,9 @@ export const flag = {
     defaultValue: NoInfer<Word>,
     description: string,
     choices: readonly Word[],
+    options: FlagOptions = {},
   ): Flag<Word> {
-    return declare(choices.join('|'), defaultValue, description, {
+    return declare(choices.join('|'), defaultValue, description, options, {
       expected: listChoices(choices),
       read: (text) => choices.find((word) => word === text) ?? choices.find((word) => sameWord(word, text)),
       accepts: (value) => choices.includes(value as Word),

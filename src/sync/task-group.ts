@@ -83,9 +83,10 @@ export class TaskGroup implements AsyncDisposable {
     return this.wait();
   }
 
-  /** @internal */
-  abort(why: string): void {
-    abortBecause(this.#controller, why);
+  /** Takes a sentence, or another signal's reason. @internal */
+  abort(why: unknown): void {
+    if (typeof why === 'string') abortBecause(this.#controller, why);
+    else this.#controller.abort(why);
   }
 
   /** Records a failure, unless it only reports the group's own abort. @internal */

@@ -104,7 +104,10 @@ describe('modules', () => {
     const app = await openApp(t, { clock, modules });
     await Promise.all([app.close(), clock.advance('5s')]);
     assert.deepEqual(history.slice(2), ['halt throws', 'halt hangs', 'close a']);
-    assert.match(app.log.join('\n'), /Closing throws failed: jammed\n.*Closing hangs failed: .* within 5s/);
+    assert.match(
+      app.log.join('\n'),
+      /Closing throws failed: jammed\n.*module hangs: stopping\n.*Closing hangs failed: .* within 5s/s,
+    );
   });
 
   test('await using closes the app, and a driver can be a disposable', async () => {

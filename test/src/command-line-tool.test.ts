@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
 import { scratchFile } from '../support/files.js';
@@ -7,7 +7,7 @@ import { jsonLines, startScript } from '../support/programs.js';
 
 // A program whose one module says when it is closed or halted.
 const program = (options) => `
-  import { commandLineTool, defineModule, GopiError } from 'gopi';
+  import { commandLineTool, defineModule, flag, GopiError } from 'gopi';
   const pins = defineModule({
     name: 'pins',
     open: () => ({ close: () => console.log('closed') }),
@@ -131,7 +131,7 @@ describe('commandLineTool', { concurrency: 2 }, () => {
       background: { poller: (app, { started }) => new Promise(() => setInterval(started, 5)) }`;
     const { status, stdout, stderr } = await run(t, options);
     assert.deepEqual([status, stdout], [255, 'closed\n']);
-    assert.match(stderr, /^Task "poller" did not stop within 20ms/);
+    assert.match(stderr, /\[WARN\] {3}task poller: running\n.*^Task "poller" did not stop within 20ms/ms);
   });
 
   for (const fault of ['setTimeout(() => { throw new Error("Stray") })', 'Promise.reject(new Error("Stray"))']) {
@@ -141,13 +141,50 @@ describe('commandLineTool', { concurrency: 2 }, () => {
     });
   }
 
+  test('SIGUSR2 logs the status, and the app goes on', async (t) => {
+    const main = `async main(app) { app.workers.job('sample', () => {}, { every: '1h' }); console.log('ready'); await app.waitForSignal() }`;
+    const { child, printed, finished } = startScript(t, program(main));
+    await printed(/ready/);
+    child.kill('SIGUSR2');
+    await printed(/Status of bell: ok.*task main: running.*job sample: waiting, 0 runs.*module pins: running/s);
+    child.kill();
+    assert.equal((await finished).status, 0);
+  });
+
+  test('SIGHUP reloads an app that has a reloadable flag', async (t) => {
+    const path = scratchFile(t, '{"bell": {"volume": 1}}');
+    const options = `configFile: ${JSON.stringify(path)}, flags: { volume: flag.uint(0, '', { reloadable: true }) },
+      async main(app, { signal }) {
+        console.log('volume', app.flags.volume);
+        for await (const _ of app.reloads.subscribe({ signal })) console.log('volume', app.flags.volume);
+      }`;
+    const { child, printed, finished } = startScript(t, program(options));
+    await printed(/volume 1/);
+    for (const [value, cue] of [
+      ['"loud"', /Old values of flags are kept/],
+      [2, /volume 2/],
+    ]) {
+      writeFileSync(path, `{"bell": {"volume": ${value}}}`);
+      child.kill('SIGHUP');
+      await printed(cue);
+    }
+    child.kill();
+    const { status, stdout } = await finished;
+    assert.deepEqual([status, stdout], [0, 'volume 1\nvolume 2\nclosed\n']);
+  });
+
+  test("a worker's last failure ends the program with its message, once", async (t) => {
+    const main = `main(app) { app.workers.start('poll', () => { throw new Error('EIO') }); return app.waitForSignal() }`;
+    assert.deepEqual(outcome(await run(t, main)), [255, 'closed\n', 'Worker "poll" failed: EIO\n']);
+  });
+
   test('process.exit halts the modules', async (t) => {
     assert.deepEqual(outcome(await run(t, 'main() { process.exit(3) }')), [3, 'halted\n', '']);
   });
 
   test('importing the package does nothing to the process', async (t) => {
     const source = `
-      import { readFileSync } from 'node:fs';
+      import { readFileSync, writeFileSync } from 'node:fs';
       const state = () => JSON.stringify([process.eventNames().map(String), Object.keys(globalThis)]);
       const before = state();
       const { exports } = JSON.parse(readFileSync('package.json'));

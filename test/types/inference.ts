@@ -1,5 +1,5 @@
 // Compiled against the built package and never run. A wrong inference, or a missing error, fails the compile.
-import { AppInstance, commandLineTool, defineModule, flag, Merger, type App, type Logger } from 'gopi';
+import { AppInstance, commandLineTool, defineModule, flag, Merger, optional, type App, type Logger } from 'gopi';
 import { gpio, type EdgeEvent, type Gpio, type GpioSimulator, type Level } from 'gopi/gpio';
 import { input } from 'gopi/input';
 import { simulated } from 'gopi/testing';
@@ -93,6 +93,13 @@ const lamp = defineModule({
   // A helper can ask for just the modules that it uses.
   const blink = (needs: App<[typeof gpio]>) => needs.gpio.writePin(27, 1);
   blink(app);
+}
+
+{
+  await using app = await AppInstance.open({ modules: [gpio, optional(lamp)] });
+  typeOf(app.lamp?.on).is<(() => void) | undefined>();
+  typeOf(app.flags['lamp.pin']).is<number>();
+  app.health.listen((event) => (event.type === 'state' ? event.state : event.problem.severity));
 }
 
 const bare = await AppInstance.open();

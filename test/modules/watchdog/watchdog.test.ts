@@ -1,0 +1,36 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { simulated, VirtualClock } from 'gopi/testing';
+import { watchdog } from 'gopi/watchdog';
+import { WDIOC } from '../../../modules/watchdog/linux.js';
+import { watchdogContract } from '../../contract/watchdog.js';
+import { openApp } from '../../support/apps.js';
+import { scratchFile } from '../../support/files.js';
+import { evaluateInC, needsLinux } from '../../support/headers.js';
+
+async function open(t, others = []) {
+  const clock = new VirtualClock();
+  const app = await openApp(t, { modules: [watchdog, ...others], args: ['-sim', '-watchdog.timeout=2s'], clock });
+  return { app, clock, wait: (ms) => clock.advance(ms), expired: () => simulated(app.watchdog).expired };
+}
+
+watchdogContract('simulator', open, (driver) => simulated(driver).armed);
+
+test('a blocked event loop lets it expire', async (t) => {
+  const { clock, expired } = await open(t);
+  clock.stall('3s');
+  await clock.advance('1s');
+  assert.equal(expired(), true);
+});
+
+test('its requests agree with <linux/watchdog.h>', { skip: needsLinux }, (t) => {
+  const facts = Object.fromEntries(Object.entries(WDIOC).map(([name, number]) => [`WDIOC_${name}`, number]));
+  assert.deepEqual(evaluateInC(t, ['linux/watchdog.h'], Object.keys(facts)), facts);
+});
+
+test('a missing device, another file or a bad timeout gets its fix', { skip: needsLinux }, async (t) => {
+  const withFlag = (arg) => openApp(t, { modules: [watchdog], args: [`-watchdog.device=${scratchFile(t, '')}`, arg] });
+  await assert.rejects(withFlag('-watchdog.device=/nonexistent'), /dtparam=watchdog=on.*-sim/);
+  await assert.rejects(withFlag('-verbose'), /is not a watchdog/);
+  await assert.rejects(withFlag('-watchdog.timeout=1500ms'), /cannot be "1.5s". Use whole seconds/);
+});

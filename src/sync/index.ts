@@ -1,0 +1,16 @@
+export { Backoff, type BackoffOptions } from './backoff.js';
+export { Channel, type ChannelOptions, type Sending } from './channel.js';
+export { Condition } from './condition.js';
+export type { Lock, Permit, ReadLock } from './holding.js';
+export { Mutex, RWMutex } from './mutex.js';
+export { OncePerKey, type OncePerKeyOptions } from './once-per-key.js';
+export type { ClockOptions, WaitOptions } from './options.js';
+export { pool, type PoolOptions } from './pool.js';
+export type { Feed, Receiver } from './receiver.js';
+export { retry, type RetryOptions } from './retry.js';
+export { select, trySelect, type SelectCases, type Selected } from './select.js';
+export { Semaphore, type AcquireOptions } from './semaphore.js';
+export { SharedSignal } from './shared-signal.js';
+export { TaskGroup, type TaskGroupOptions } from './task-group.js';
+export { tee, type TeeOptions } from './tee.js';
+export { WaitGroup } from './wait-group.js';

@@ -11,11 +11,7 @@ export class Queue<T> {
   }
 
   push(item: T): void {
-    if (this.#size === this.#ring.length) {
-      const room = new Array<undefined>(this.#size).fill(undefined);
-      this.#ring = this.#ring.slice(this.#head).concat(this.#ring.slice(0, this.#head), room);
-      this.#head = 0;
-    }
+    if (this.#size === this.#ring.length) this.#grow();
     this.#ring[(this.#head + this.#size++) & (this.#ring.length - 1)] = item;
   }
 
@@ -40,5 +36,11 @@ export class Queue<T> {
 
   clear(): void {
     while (this.#size > 0) this.shift();
+  }
+
+  #grow(): void {
+    const room = new Array<undefined>(this.#size).fill(undefined);
+    this.#ring = this.#ring.slice(this.#head).concat(this.#ring.slice(0, this.#head), room);
+    this.#head = 0;
   }
 }

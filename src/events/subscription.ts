@@ -14,10 +14,15 @@ export interface SubscriptionOwner<T> {
 /** One subscriber's bounded queue. */
 export class QueuedSubscription<T> implements Subscription<T> {
   readonly #events = new Queue<T>();
-  readonly #readers = new Queue<Reader<T>>();
+  readonly #laterReaders = new Queue<Reader<T>>();
   readonly #capacity: number;
   readonly #owner: SubscriptionOwner<T>;
-  readonly #addReader = (reader: Reader<T>): void => this.#readers.push(reader);
+  readonly #addReader = (reader: Reader<T>): void => {
+    if (this.#reader) this.#laterReaders.push(reader);
+    else this.#reader = reader;
+  };
+  // A loop has one read waiting at most, and a field is faster than a queue.
+  #reader: Reader<T> | undefined;
   #stopListening = noop;
   #dropped = 0;
   #overflowed = false;
@@ -38,21 +43,13 @@ export class QueuedSubscription<T> implements Subscription<T> {
   }
 
   push(value: T): void {
-    if (this.#readers.size > 0) {
-      this.#readers.shift()({ value, done: false });
+    if (this.#reader) {
+      this.#takeReader()({ value, done: false });
       return;
     }
-    const full = this.#events.size === this.#capacity;
-    this.#events.push(value);
-    if (!full) return;
-    // An old one goes, since the newest tell the present state.
-    const { isExpendable } = this.#owner;
-    if (isExpendable) this.#events.evict(isExpendable);
-    else this.#events.shift();
-    this.#dropped++;
-    const isFirst = !this.#overflowed;
-    this.#overflowed = true;
-    this.#owner.overflowed(isFirst);
+    const events = this.#events;
+    events.push(value);
+    if (events.size > this.#capacity) this.#overflow();
   }
 
   countDropped(count: number): void {
@@ -63,7 +60,7 @@ export class QueuedSubscription<T> implements Subscription<T> {
   end(failure?: Error): void {
     this.#ended = true;
     this.#failure = failure;
-    if (this.#readers.size > 0) this.#readers.shift()(this.#finish());
+    if (this.#reader) this.#takeReader()(this.#finish());
     else if (this.#events.size === 0 && !failure) this.close();
   }
 
@@ -83,7 +80,7 @@ export class QueuedSubscription<T> implements Subscription<T> {
     this.#events.clear();
     this.#stopListening();
     this.#owner.closed();
-    while (this.#readers.size > 0) this.#readers.shift()({ value: undefined, done: true });
+    while (this.#reader) this.#takeReader()({ value: undefined, done: true });
   }
 
   [Symbol.asyncIterator](): this {
@@ -92,6 +89,23 @@ export class QueuedSubscription<T> implements Subscription<T> {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  #takeReader(): Reader<T> {
+    const reader = this.#reader as Reader<T>;
+    this.#reader = this.#laterReaders.size > 0 ? this.#laterReaders.shift() : undefined;
+    return reader;
+  }
+
+  #overflow(): void {
+    // An old one goes, since the newest tell the present state.
+    const { isExpendable } = this.#owner;
+    if (isExpendable) this.#events.evict(isExpendable);
+    else this.#events.shift();
+    this.#dropped++;
+    const isFirst = !this.#overflowed;
+    this.#overflowed = true;
+    this.#owner.overflowed(isFirst);
   }
 
   #finish(): Promise<IteratorResult<T, undefined>> {

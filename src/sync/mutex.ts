@@ -1,4 +1,6 @@
 import { checkFunction } from '../checks.js';
+import { Clock } from '../clock.js';
+import { GopiError } from '../errors.js';
 import { EXCLUSIVE, HeldLock, type Lock, type ReadLock } from './holding.js';
 import { checkKnown, readClock, readLimits, type ClockOptions, type WaitOptions } from './options.js';
 import { Permits } from './permits.js';
@@ -10,7 +12,15 @@ export class Mutex<T = void> {
 
   constructor(value: T, options?: ClockOptions);
   constructor(...none: undefined extends T ? [] : [value: T]);
-  constructor(value?: T, options: ClockOptions = {}) {
+  constructor(value?: T, given?: ClockOptions) {
+    if (
+      !given &&
+      (value as ClockOptions | undefined)?.clock instanceof Clock &&
+      Object.keys(value as object).length === 1
+    ) {
+      throw new GopiError('BadParameter', "A mutex's value comes before its options. Pass (undefined, { clock }).");
+    }
+    const options = given ?? {};
     checkKnown('a mutex', options, ['clock']);
     this.#permits = new Permits(EXCLUSIVE, readClock(options));
     this.#guarded = { value: value as T };

@@ -35,9 +35,10 @@ export function checkKnown(call: string, options: unknown, known: readonly strin
   if (options instanceof AbortSignal) {
     throw new GopiError('BadParameter', `The options of ${call} cannot be a signal. Use { signal }.`);
   }
-  if (typeof options !== 'object' || options === null) return checkOptions(call, options, known);
-  for (const key in options) {
-    if (key !== 'started' && !known.includes(key)) checkOptions(call, { ...options, started: undefined }, known);
+  if (typeof options !== 'object' || options === null) checkOptions(call, options, known);
+  const given = options as object;
+  for (const key in given) {
+    if (key !== 'started' && !known.includes(key)) checkOptions(call, { ...given, started: undefined }, known);
   }
 }
 

@@ -9,16 +9,21 @@ export interface Failure {
   readonly error: unknown;
 }
 
-/** One direction of a pipe. A place's `name` is that of a select's case. */
-export class End<Detail> extends Line<unknown, Detail & { readonly name: string | undefined }> {
+interface Named {
+  /** Set for a case of a select. */
+  readonly name: string | undefined;
+}
+
+/** One direction of a pipe. */
+class End<Detail extends Named> extends Line<unknown, Detail> {
   /** Higher for an end that a select chose more recently. */
   turn = 0;
 }
 
 /** The buffer and the waiters of a channel. A value moves in one step, in which both sides' waits also end. */
 export class Pipe<T> {
-  readonly senders = new End<{ readonly value: T }>();
-  readonly receivers = new End<unknown>();
+  readonly senders = new End<Named & { readonly value: T }>();
+  readonly receivers = new End<Named>();
   readonly capacity: number;
   readonly clock: Clock;
   readonly #buffer = new Queue<T>();
@@ -79,7 +84,6 @@ export class Pipe<T> {
     if (this.#closed) return;
     this.#closed = true;
     this.#failure = failure;
-    // Receivers first, so that a select which waits on both ends sees a clean close.
     if (failure) this.receivers.rejectAll(failure.error);
     for (let place = this.receivers.first(); place; place = this.receivers.first()) {
       place.waiter.resolve(named(place.detail.name, { value: undefined, done: true }));
@@ -88,10 +92,10 @@ export class Pipe<T> {
   }
 
   /** Closes, and forgets what was not read. */
-  discard(failure?: Failure): void {
+  discard(): void {
     this.#buffer.clear();
-    this.close(failure);
-    this.#failure = failure;
+    this.close();
+    this.#failure = undefined;
   }
 
   #closedError(): GopiError {

@@ -61,9 +61,9 @@ export class Source<T> {
   }
 
   #take(step: IteratorResult<T>): void {
+    this.#reading = false;
     if (step.done) this.#end();
     else if (!this.#ended) this.#sink.accept(step.value);
-    this.#reading = false;
   }
 
   #end(failure?: Failure): void {

@@ -59,9 +59,12 @@ export function tee<T, Count extends number>(
     open.add(pipe);
     return new Feed(pipe, async () => {
       open.delete(pipe);
-      if (open.size > 0) return makeRoom();
-      stopListening();
-      await source.close();
+      if (open.size > 0) {
+        makeRoom();
+      } else {
+        stopListening();
+        await source.close();
+      }
     });
   });
   stopListening = onAbort(signal, () => {

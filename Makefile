@@ -6,12 +6,12 @@ SOURCES = $(shell find src modules native cmd scripts) package.json tsconfig.jso
 BUILT = build/built
 PEERS = test/peers/node_modules/.package-lock.json
 TEST_FILES = $(shell find test -name '*.test.ts' -not -path '*/node_modules/*' \
-	-not -path 'test/kernel/*' -not -path 'test/package/*' -not -path 'test/peers/*' | sort)
+	-not -path 'test/kernel/*' -not -path 'test/package/*' -not -path 'test/peers/*' -not -path 'test/slow/*' | sort)
 NODE_TEST = node --import tsx --test --test-reporter=spec
 # Installs the Debian packages that are missing, or says how to.
 NEED = scripts/need-packages
 
-.PHONY: all build run install clean format api test lint test-unit test-sanitizers test-kernel test-package bench compiler
+.PHONY: all build run install clean format api test lint test-unit test-sanitizers test-kernel test-slow test-package bench compiler
 
 all: test
 	@$(MAKE) --no-print-directory build
@@ -79,6 +79,10 @@ test-kernel: compiler
 	@$(MAKE) --no-print-directory build $(PEERS)
 	$(NODE_TEST) test/peers/*.test.ts
 	node test/kernel/run.js $(ONLY)
+
+test-slow: compiler
+	@$(MAKE) --no-print-directory build
+	$(NODE_TEST) --test-concurrency=2 test/slow/*.test.ts
 
 test-package: compiler
 	@$(MAKE) --no-print-directory build

@@ -16,12 +16,29 @@ export function abortBecause(controller: AbortController, why: string): void {
   if (!controller.signal.aborted) controller.abort(Object.assign(new Error(why), { name: 'AbortError' }));
 }
 
+/** A link in a ring. Adding and removing one is much cheaper than in a Set. */
+class Link {
+  previous: Link = this;
+  next: Link = this;
+  callback = noop;
+
+  remove(): void {
+    this.previous.next = this.next;
+    this.next.previous = this.previous;
+    this.previous = this.next = this;
+  }
+}
+
 // One DOM listener serves all of a signal's waiters: Node warns at eleven, and removes each in linear time.
-const waitersOf = new WeakMap<AbortSignal, Set<{ callback: () => void }>>();
+const waitersOf = new WeakMap<AbortSignal, Link>();
 
 function notifyWaiters(this: AbortSignal): void {
-  for (const waiter of waitersOf.get(this) ?? []) waiter.callback();
-  waitersOf.delete(this);
+  const ring = waitersOf.get(this);
+  while (ring && ring.next !== ring) {
+    const first = ring.next;
+    first.remove();
+    first.callback();
+  }
 }
 
 /** Calls `callback`, which must not throw, when `signal` aborts: at once if it has. */
@@ -31,14 +48,20 @@ export function onAbort(signal: AbortSignal | undefined, callback: () => void): 
     callback();
     return noop;
   }
-  const waiters = waitersOf.get(signal) ?? new Set();
-  if (waiters.size === 0) {
+  const ring = waitersOf.get(signal) ?? new Link();
+  if (ring.next === ring) {
     signal.addEventListener('abort', notifyWaiters, { once: true });
-    waitersOf.set(signal, waiters);
+    waitersOf.set(signal, ring);
   }
-  const waiter = { callback };
-  waiters.add(waiter);
+  const link = new Link();
+  link.callback = callback;
+  link.previous = ring.previous;
+  link.next = ring;
+  ring.previous.next = link;
+  ring.previous = link;
   return () => {
-    if (waiters.delete(waiter) && waiters.size === 0) signal.removeEventListener('abort', notifyWaiters);
+    if (link.next === link) return;
+    link.remove();
+    if (ring.next === ring) signal.removeEventListener('abort', notifyWaiters);
   };
 }

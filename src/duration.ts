@@ -43,7 +43,7 @@ export function parseDelay(duration: Duration, what: string): number {
   return milliseconds;
 }
 
-/** Like {@link parseDuration}, for the time between repeats. @internal */
+/** Like {@link parseDuration}, for the time between repeats. */
 export function parsePeriod(duration: Duration, what: string): number {
   const milliseconds = parseDuration(duration, what);
   if (milliseconds <= 0 || milliseconds === Infinity) throw badValue(what, duration, 'a finite time above zero');

@@ -31,4 +31,4 @@ export type { Job, JobOptions } from './supervision/job.js';
 export type { AppStatus, ModuleState, ModuleStatus, Problem, Severity, WorkerStatus } from './supervision/status.js';
 export type { RestartOptions, Worker, WorkerOptions } from './supervision/worker.js';
 export type { Workers } from './supervision/workers.js';
-export type { TaskContext } from './sync/task-group.js';
+export type { TaskContext } from './task-scope.js';

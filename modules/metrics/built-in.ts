@@ -24,6 +24,8 @@ export interface Sources {
   readonly hardware: Hardware;
   readonly clock: Clock;
   readonly logger: Logger;
+  /** The app's. */
+  readonly startTime: number;
 }
 
 /** Samples the machine and the app, at the start and then every period. */
@@ -46,7 +48,7 @@ export class BuiltInMetrics {
   }
 
   uptimeApp(): number {
-    return this.#sources.clock.now() - this.#startTime;
+    return this.#sources.clock.now() - this.#sources.startTime;
   }
 
   stop(): void {

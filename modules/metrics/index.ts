@@ -20,5 +20,6 @@ export const metrics = defineModule({
   type: 'metrics',
   requires: [hardware],
   flags: { 'metrics.period': flag.duration('10s', 'Time between samples of the built-in metrics') },
-  open: ({ hardware, clock, logger, flags }) => new Metrics({ hardware, clock, logger }, flags['metrics.period']),
+  open: ({ hardware, clock, logger, startTime, flags }) =>
+    new Metrics({ hardware, clock, logger, startTime }, flags['metrics.period']),
 });

@@ -65,7 +65,7 @@ export class Metrics extends EventStream<MetricSample> implements Disposable {
     return this.#hardware.uptime();
   }
 
-  /** Milliseconds since the app opened this module. */
+  /** Milliseconds since the app started. */
   uptimeApp(): number {
     return this.#sampler.uptimeApp();
   }

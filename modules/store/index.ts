@@ -1,7 +1,6 @@
 import { defineModule, flag, type Duration, type Flag, type Module } from '../../src/index.js';
 import { checkOptions } from '../../src/internal.js';
 import { openStore } from './open.js';
-import { loggedReports } from './reports.js';
 import type { Store } from './store.js';
 
 export type { Store };
@@ -40,7 +39,7 @@ export function defineStore<Values extends object, const Type extends string = '
     name: `sys/${type}`,
     type: type as Type,
     flags: declared as StoreFlags<Type>,
-    open({ flags, env, clock, logger }) {
+    open({ flags, env, clock, logger, health }) {
       const values: Record<string, unknown> = flags;
       const settings = {
         type,
@@ -48,7 +47,7 @@ export function defineStore<Values extends object, const Type extends string = '
         period: values[`${type}.period`] as number,
         indent: values[`${type}.indent`] as boolean,
       };
-      return openStore(defaults, settings, { env, clock, logger, reports: loggedReports(logger) });
+      return openStore(defaults, settings, { env, clock, logger, health });
     },
     halt: (store) => store.halt(),
   });

@@ -1,17 +1,16 @@
 import { lstat, rename, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { GopiError, isGopiError, printable } from '../../src/index.js';
+import { GopiError, isGopiError, printable, type Health } from '../../src/index.js';
 import { fileError, noop, readTextFile, systemCode, toError } from '../../src/internal.js';
 import { Contents, FORMAT_VERSION } from './contents.js';
 import { isPlainObject, MAX_BYTES, TooLargeError } from './json.js';
 import { syncFolder } from './replace.js';
-import type { Reports } from './reports.js';
 
 // Leaves room for an editor's indents and wider encodings.
 const MAX_FILE_BYTES = 4 * MAX_BYTES;
 
 /** Reads a store's file. Returns nothing when there is none, or when it was damaged and has been moved aside. */
-export async function loadContents(path: string, indent: boolean, reports: Reports): Promise<Contents | undefined> {
+export async function loadContents(path: string, indent: boolean, health: Health): Promise<Contents | undefined> {
   if (!(await isThere(path))) return undefined;
   try {
     return parse(readTextFile(path, { maxBytes: MAX_FILE_BYTES }), path, indent);
@@ -23,7 +22,7 @@ export async function loadContents(path: string, indent: boolean, reports: Repor
     const problem = printable(error.message.replace(`${path}: `, ''));
     const outcome = `It is kept as ${kept}, and the store starts from its defaults.`;
     const advice = 'To restore it, stop the app, repair it and move it back.';
-    reports.raise('damaged-file', 'warning', `${path} is damaged: ${problem} ${outcome} ${advice}`);
+    health.raise('damaged-file', 'warning', `${path} is damaged: ${problem} ${outcome} ${advice}`);
     return undefined;
   }
 }

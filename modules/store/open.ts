@@ -1,11 +1,17 @@
-import { formatDuration, isGopiError, type Clock, type Logger, type ModuleContext } from '../../src/index.js';
+import {
+  formatDuration,
+  isGopiError,
+  type Clock,
+  type Logger,
+  type ModuleContext,
+  type Health,
+} from '../../src/index.js';
 import { badValue } from '../../src/internal.js';
 import { Contents } from './contents.js';
 import { StoreFile } from './file.js';
 import { isPlainObject } from './json.js';
 import { loadContents } from './load.js';
 import { chooseFile, MEMORY } from './location.js';
-import type { Reports } from './reports.js';
 import { Store } from './store.js';
 import { Writer } from './writer.js';
 
@@ -22,14 +28,14 @@ interface Surroundings {
   readonly env: ModuleContext['env'];
   readonly clock: Clock;
   readonly logger: Logger;
-  readonly reports: Reports;
+  readonly health: Health;
 }
 
 /** Opens a store in memory, or locks and reads its file. */
 export async function openStore<Values extends object>(
   defaults: Values,
   { type, path: given, period, indent }: Settings,
-  { env, clock, logger, reports }: Surroundings,
+  { env, clock, logger, health }: Surroundings,
 ): Promise<Store<Values>> {
   if (period < SHORTEST_PERIOD_MS) {
     throw badValue(`-${type}.period`, formatDuration(period), '1s or more, and flush() for what cannot wait');
@@ -46,9 +52,9 @@ export async function openStore<Values extends object>(
 
   const file = await StoreFile.open(path);
   try {
-    const found = await loadContents(file.path, indent, reports);
+    const found = await loadContents(file.path, indent, health);
     const contents = found ?? new Contents(indent);
-    const writer = new Writer(file, () => contents.toText(), { clock, period, reports });
+    const writer = new Writer(file, () => contents.toText(), { clock, period, health });
     if (!found) {
       writer.changed();
       await writer.flush().catch((error: unknown) => {

@@ -1,6 +1,5 @@
-import { GopiError, type Cancel, type Clock } from '../../src/index.js';
+import { GopiError, type Cancel, type Clock, type Health } from '../../src/index.js';
 import { noop, toError } from '../../src/internal.js';
-import type { Reports } from './reports.js';
 
 // Lets a burst of updates share a write.
 const SETTLE_MS = 100;
@@ -19,7 +18,7 @@ export interface Destination {
 interface WriterOptions {
   readonly clock: Clock;
   readonly period: number;
-  readonly reports: Reports;
+  readonly health: Health;
 }
 
 /** Decides when to write: one write at a time, one a period unless flushed, and no timer while all is written. */
@@ -80,17 +79,18 @@ export class Writer {
   }
 
   async #write(): Promise<void> {
-    const { clock, period, reports } = this.#options;
+    const { clock, period, health } = this.#options;
     const changes = this.#changes;
     this.#unschedule();
     this.#nextWrite = clock.now() + period;
     try {
       await this.#destination.write(this.#snapshot());
       this.#written = Math.max(this.#written, changes);
-      reports.resolve(FAILING);
+      health.resolve(FAILING);
     } catch (error) {
       const message = `${toError(error).message} Changes are held in memory until a write succeeds.`;
-      if (!this.#stopped) reports.raise(FAILING, 'error', message);
+      // Not an error, for which the watchdog would reset the machine again and again, and lose what is in memory.
+      if (!this.#stopped) health.raise(FAILING, 'warning', message);
       throw error;
     } finally {
       this.#attempt = undefined;
@@ -102,7 +102,7 @@ export class Writer {
     if (this.#stopped || this.#attempt || this.#cancelTimer || this.#written === this.#changes) return;
     const { clock } = this.#options;
     this.#cancelTimer = clock.at(Math.max(clock.now() + SETTLE_MS, this.#nextWrite), () => {
-      this.flush().catch(noop); // The write reports its own failure.
+      this.flush().catch(noop); // The write health its own failure.
     });
   }
 

@@ -45,6 +45,8 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
   readonly args: readonly string[];
   readonly params: Params;
   readonly registry: Registry;
+  /** When it started, on its clock. */
+  readonly startTime: number;
   /** Whatever is still waiting on it when the app has closed is cancelled. */
   readonly clock: Clock;
   /** Takes the failures that no caller was told of, just before the logger closes. @internal */
@@ -58,7 +60,6 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
   readonly #supervisor: Supervisor;
   readonly #health: HealthRecord;
   readonly #host: ModuleHost;
-  readonly #startTime: number;
   #crew: Crew | undefined;
   #healthView: AppHealth | undefined;
   #reloads: Publisher<ReloadEvent> | undefined;
@@ -81,7 +82,7 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
     this.#supervisor = new Supervisor(this.clock, { ...limits, onStopTimeout: () => this.logStatus() }, jobLimit);
     this.#health = new HealthRecord(null, this.#supervisor);
     this.#host = new ModuleHost(this, env, this.#supervisor);
-    this.#startTime = this.clock.now();
+    this.startTime = this.clock.now();
   }
 
   /**
@@ -185,7 +186,7 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
       degraded: this.#host.degraded,
       failed: this.failures.some((error) => !isGopiError(error, 'Help')),
       sleepMode: this.sleepMode,
-      uptime: this.clock.now() - this.#startTime,
+      uptime: this.clock.now() - this.startTime,
       tasks: this.#supervisor.tasks.running,
       problems: this.#health.problems,
       workers: this.#crew?.status() ?? [],

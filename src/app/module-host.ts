@@ -190,13 +190,14 @@ export class ModuleHost {
       const name = typeof reference === 'string' ? reference : reference.name;
       throw new GopiError('NotFound', `${show(module.name)} asked for ${show(name)}. Add that to its requires.`);
     };
-    const { flags, params, clock, logger } = this.#app;
+    const { flags, params, clock, logger, startTime } = this.#app;
     return {
       ...drivers,
       flags,
       params,
       env: this.#env,
       clock,
+      startTime,
       logger,
       ...own,
       module: lookUp as ModuleContext['module'],

@@ -65,6 +65,8 @@ export interface ModuleContext<Values = CoreFlags> {
   readonly clock: Clock;
   readonly params: Params;
   readonly env: Environment;
+  /** When the app started, on the clock. */
+  readonly startTime: number;
   /** Aborts when the open is given up, or when the module starts to close. */
   readonly signal: AbortSignal;
   /** The module's problems, which are cleared when it closes. */

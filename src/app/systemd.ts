@@ -58,8 +58,10 @@ export class SystemdNotifier {
     const worst = problems.find(({ severity }) => severity === status.health);
     const others = problems.length > 1 ? ` (and ${problems.length - 1} more)` : '';
     const detail = worst ? `. ${worst.severity}${others}: ${worst.text}` : '';
-    // A line end would start another assignment.
-    const text = printable(`${status.degraded ? 'Degraded' : 'Running'}${detail}`.slice(0, MAX_STATUS_LENGTH));
+    // A line end would start another assignment, and systemd drops backslashes, so escaping would not show.
+    const text = printable(
+      `${status.degraded ? 'Degraded' : 'Running'}${detail}`.slice(0, MAX_STATUS_LENGTH).replace(/[\s\\]+/g, ' '),
+    );
     if (prefix || text !== this.#lastStatus) this.#send(`${prefix}STATUS=${(this.#lastStatus = text)}`);
   }
 

@@ -2,7 +2,7 @@ import { noop, onAbort } from '../abort.js';
 import { checkFunction } from '../checks.js';
 import { LONGEST_TIMEOUT_MS } from '../clock.js';
 import { GopiError, show } from '../errors.js';
-import type { TaskContext, TaskGroup } from '../sync/task-group.js';
+import type { TaskContext, TaskScope } from '../task-scope.js';
 import { within, type TimeLimits } from './time-limit.js';
 
 /** What a background task is given. */
@@ -37,7 +37,7 @@ export function checkTasks({ main, background = {} }: Tasks<never>): void {
 export async function runTasks<App>(
   app: App,
   { main, background = {}, waitForStart = true }: Tasks<App>,
-  group: TaskGroup,
+  group: TaskScope,
   limits: TimeLimits,
   onUnderWay: () => void,
 ): Promise<void> {

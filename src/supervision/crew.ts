@@ -1,6 +1,6 @@
 import { within } from '../app/time-limit.js';
 import { show } from '../errors.js';
-import { TaskGroup } from '../sync/task-group.js';
+import { TaskScope } from '../task-scope.js';
 import type { HealthRecord } from './health.js';
 import type { WorkerStatus } from './status.js';
 import type { Supervisor } from './supervisor.js';
@@ -11,7 +11,7 @@ import { Workers } from './workers.js';
 export class Crew implements WorkOwner {
   readonly supervisor: Supervisor;
   readonly health: HealthRecord;
-  readonly group = new TaskGroup();
+  readonly group = new TaskScope();
   readonly members = new Set<Work>();
   readonly workers = new Workers(this);
 

@@ -3,7 +3,7 @@ import type { Clock } from '../clock.js';
 import { Publisher } from '../events/publisher.js';
 import { fallbackLogger } from '../logger/fallback.js';
 import type { Logger } from '../logger/logger.js';
-import { TaskGroup } from '../sync/task-group.js';
+import { TaskScope } from '../task-scope.js';
 import { SEVERITIES, type HealthEvent } from './health.js';
 import { JobQueue } from './job-queue.js';
 import type { Severity } from './status.js';
@@ -15,7 +15,7 @@ export class Supervisor {
   readonly clock: Clock;
   readonly limits: TimeLimits;
   /** The app's tasks. Its signal is the app's, and its errors are the app's failures. */
-  readonly tasks = new TaskGroup();
+  readonly tasks = new TaskScope();
   readonly #jobLimit: number;
   readonly #problemCounts = { hint: 0, warning: 0, error: 0 };
   #jobs: JobQueue | undefined;

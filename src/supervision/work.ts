@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { abortBecause, noop, onAbort, type Cancel } from '../abort.js';
 import { isAbortOf, show, toError } from '../errors.js';
-import type { TaskContext, TaskGroup } from '../sync/task-group.js';
+import type { TaskContext, TaskScope } from '../task-scope.js';
 import type { HealthRecord } from './health.js';
 import type { LastError, WorkerStatus } from './status.js';
 import type { Supervisor } from './supervisor.js';
@@ -13,7 +13,7 @@ export type WorkFunction = (context: TaskContext) => unknown;
 export interface WorkOwner {
   readonly supervisor: Supervisor;
   readonly health: HealthRecord;
-  readonly group: TaskGroup;
+  readonly group: TaskScope;
   readonly members: Set<Work>;
 }
 

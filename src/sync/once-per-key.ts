@@ -4,7 +4,7 @@ import type { Clock } from '../clock.js';
 import { parseDelay, type Duration } from '../duration.js';
 import { GopiError } from '../errors.js';
 import { checkKnown, MAX_CAPACITY, readClock, readLimits, type ClockOptions, type WaitOptions } from './options.js';
-import type { TaskContext } from './task-group.js';
+import type { TaskContext } from '../task-scope.js';
 import { Line, Waiter } from './waiter.js';
 
 /** Options of a {@link OncePerKey}. */

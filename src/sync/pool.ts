@@ -4,7 +4,7 @@ import { checkKnown, checkSignal, MAX_CAPACITY, readClock, type ClockOptions } f
 import { Pipe, type Failure } from './pipe.js';
 import { Feed } from './receiver.js';
 import { Source, type Sink } from './source.js';
-import type { TaskContext } from './task-group.js';
+import type { TaskContext } from '../task-scope.js';
 
 /** Options of {@link pool}. The signal cancels it. */
 export interface PoolOptions extends AbortOptions, ClockOptions {

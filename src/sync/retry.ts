@@ -2,7 +2,7 @@ import { noop, onAbort } from '../abort.js';
 import { checkFunction, checkInteger } from '../checks.js';
 import { Backoff, type BackoffOptions } from './backoff.js';
 import { readClock, readLimits, timedOut, WAIT_OPTIONS, type ClockOptions, type WaitOptions } from './options.js';
-import type { TaskContext } from './task-group.js';
+import type { TaskContext } from '../task-scope.js';
 
 /** Options of {@link retry}. The timeout covers all attempts and the waits between them. */
 export interface RetryOptions extends WaitOptions, ClockOptions {

@@ -1,79 +1,41 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { abortBecause, noop, onAbort, type AbortOptions, type Cancel } from '../abort.js';
-import { checkChoice, checkFunction, checkInteger, checkOptions } from '../checks.js';
-import { combineErrors, isAbortOf, toError } from '../errors.js';
-import { Queue } from '../queue.js';
+import { checkChoice, checkInteger } from '../checks.js';
+import type { Clock } from '../clock.js';
+import { combineErrors } from '../errors.js';
+import { TaskScope, type TaskScopeOptions } from '../task-scope.js';
+import { checkKnown, readClock, readLimits, type ClockOptions, type WaitOptions } from './options.js';
+import { Line, Waiter } from './waiter.js';
 
-/** What every task is given. */
-export interface TaskContext {
-  /** Aborts when the task should end. */
-  readonly signal: AbortSignal;
-}
+/** Options of a {@link TaskGroup}. */
+export interface TaskGroupOptions extends TaskScopeOptions, ClockOptions {}
 
-/** Options of a {@link TaskGroup}. The signal cancels it. */
-export interface TaskGroupOptions extends AbortOptions {
-  /** How many tasks run at once. The others wait, in order. The default is no limit. */
-  readonly limit?: number | undefined;
-  /** With `cancel`, the default, a failure cancels the rest. With `collect` they go on, and `wait` reports every error. */
-  readonly onError?: 'cancel' | 'collect' | undefined;
-}
-
-const MAX_ERRORS = 10_000;
-
-/** Tasks that succeed or fail together, and are all waited for. An app's tasks and workers run in these too. */
-export class TaskGroup implements AsyncDisposable {
-  /** The failures so far, in order. @internal */
-  readonly errors: Error[] = [];
-  readonly #controller = new AbortController();
-  readonly #options: TaskGroupOptions;
-  readonly #running = new Set<{ readonly name: string }>();
-  readonly #waiting = new Queue<() => void>();
-  #idleWaiters: (() => void)[] = [];
-  /** Set while the group listens to its parent's signal, which is only while it has work. */
-  #unlink: Cancel | undefined;
+/** Tasks that succeed or fail together, and are all waited for. */
+export class TaskGroup extends TaskScope implements AsyncDisposable {
+  readonly #line = new Line<undefined>();
+  readonly #clock: Clock;
+  readonly #collects: boolean;
+  #waking: Promise<void> | undefined;
 
   constructor(options: TaskGroupOptions = {}) {
-    checkOptions('a task group', options, ['signal', 'limit', 'onError']);
+    checkKnown('a task group', options, ['signal', 'limit', 'onError', 'clock']);
     if (options.limit !== undefined && options.limit !== Infinity) checkInteger('limit', options.limit, 1, 2 ** 32);
-    if (options.onError !== undefined) checkChoice('onError', options.onError, ['cancel', 'collect']);
-    this.#options = options;
-  }
-
-  /** The signal that the tasks get. */
-  get signal(): AbortSignal {
-    if (this.#options.signal?.aborted) this.#controller.abort(this.#options.signal.reason);
-    return this.#controller.signal;
-  }
-
-  /** The names of the tasks that are running. */
-  get running(): string[] {
-    return Array.from(this.#running, ({ name }) => name);
+    super(options);
+    this.#collects = checkChoice('onError', options.onError ?? 'cancel', ['cancel', 'collect']) === 'collect';
+    this.#clock = readClock(options);
   }
 
   /**
-   * Starts a task, or queues it at the limit. Once the group is cancelled no more start.
-   * The promise has the task's own outcome, and can be ignored.
+   * Waits for every task, also those added meanwhile. It rejects with the first error, or under `collect` with all.
+   * A wait that is aborted or runs out of time leaves the tasks running.
    */
-  run<T>(task: (context: TaskContext) => T, name = task.name || 'task'): Promise<Awaited<T>> {
-    checkFunction('A task', task);
-    const outcome = new Promise<Awaited<T>>((resolve) => {
-      const start = (): void => resolve(this.#execute(task, name));
-      if (this.#running.size < (this.#options.limit ?? Infinity) && this.#waiting.size === 0) start();
-      else this.#waiting.push(start);
+  async wait(options?: WaitOptions): Promise<void> {
+    const limits = readLimits('wait', options);
+    this.#waking ??= this.idle()?.then(() => {
+      this.#waking = undefined;
+      this.#line.resolveAll(undefined);
     });
-    outcome.catch(noop);
-    return outcome;
-  }
-
-  /** Aborts the tasks' signal. That is no failure. */
-  cancel(): void {
-    this.abort('The tasks were cancelled');
-  }
-
-  /** Waits for every task, also those added meanwhile. It rejects with the first error, or under `collect` with all. */
-  async wait(): Promise<void> {
-    await this.idle();
-    const error = this.#options.onError === 'collect' ? combineErrors(this.errors) : this.errors[0];
+    if (this.#waking) await new Waiter<undefined>().join(this.#line, undefined).wait(limits, this.#clock);
+    const error = this.#collects ? combineErrors(this.errors) : this.errors[0];
     if (error) throw error;
   }
 
@@ -81,51 +43,5 @@ export class TaskGroup implements AsyncDisposable {
   [Symbol.asyncDispose](): Promise<void> {
     this.cancel();
     return this.wait();
-  }
-
-  /** Takes a sentence, or another signal's reason. @internal */
-  abort(why: unknown): void {
-    if (typeof why === 'string') abortBecause(this.#controller, why);
-    else this.#controller.abort(why);
-  }
-
-  /** Records a failure, unless it only reports the group's own abort. @internal */
-  fail(error: unknown): void {
-    if (isAbortOf(this.signal, error)) return;
-    if (this.errors.length < MAX_ERRORS) this.errors.push(toError(error));
-    if (this.#options.onError !== 'collect') this.abort('A task failed');
-  }
-
-  /** Returns nothing if no task is left, so that callers can skip a timer. @internal */
-  idle(): Promise<void> | undefined {
-    return this.#running.size > 0 ? new Promise((resolve) => this.#idleWaiters.push(resolve)) : undefined;
-  }
-
-  async #execute<T>(task: (context: TaskContext) => T, name: string): Promise<Awaited<T>> {
-    const { signal } = this;
-    const entry = { name };
-    this.#running.add(entry);
-    this.#unlink ??= onAbort(this.#options.signal, () => this.signal);
-    try {
-      signal.throwIfAborted();
-      return await task({ signal });
-    } catch (error) {
-      this.fail(error);
-      // A task that throws at once would otherwise start the next from inside this call, as deep as the queue is long.
-      await Promise.resolve();
-      throw error;
-    } finally {
-      this.#running.delete(entry);
-      if (this.#waiting.size > 0) this.#waiting.shift()();
-      else if (this.#running.size === 0) this.#becomeIdle();
-    }
-  }
-
-  #becomeIdle(): void {
-    this.#unlink?.();
-    this.#unlink = undefined;
-    const waiters = this.#idleWaiters;
-    this.#idleWaiters = [];
-    for (const wake of waiters) wake();
   }
 }

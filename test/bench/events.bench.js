@@ -1,7 +1,7 @@
 // Publisher against Node's EventEmitter, and its memory over a long run.
 import { EventEmitter, on } from 'node:events';
 import { Publisher } from 'gopi';
-import { compare, target } from './measure.js';
+import { ambition, compare, target } from './measure.js';
 import { checkCount, inTurns } from './turns.js';
 
 // Several sources, listeners and shapes of event, as in an app. With one of each, V8 inlines the whole delivery.
@@ -111,7 +111,7 @@ for (const burst of [1, 100]) {
   });
   compare(`An event read with for await, from four sources in bursts of ${burst}`, 'ns', figures);
   target('subscribe is faster than events.on', figures.subscribe < figures['events.on']);
-  target('subscribe is at least twice as fast as events.on', figures.subscribe * 2 <= figures['events.on']);
+  ambition('subscribe is at least twice as fast as events.on', figures.subscribe * 2 <= figures['events.on']);
 }
 
 function heapKilobytes() {

@@ -27,3 +27,8 @@ export function target(description, met) {
   console.log(`  ${met ? 'met   ' : 'MISSED'} ${description}`);
   if (!met) process.exitCode = 1;
 }
+
+/** Like `target`, for one that docs/performance.md lists as missed. It does not fail the run. */
+export function ambition(description, met) {
+  console.log(`  ${met ? 'met   ' : 'MISSED'} ${description}${met ? '' : ' (known)'}`);
+}

@@ -58,14 +58,14 @@ describe('the store on real filesystems', () => {
       assert.deepEqual([valuesIn(path), fs.existsSync(`${path}.tmp`)], [{ count: 1 }, false]);
 
       const fresh = await openStore(t, `${folder}/fresh.json`);
-      assert.match(fresh.app.log[0], /^error .*the disk is full/);
+      assert.match(fresh.app.log[0], /^warn .*the disk is full/);
       const { app, store, clock } = await openStore(t, path);
       store.update('count', (count) => count + 1);
       await assert.rejects(store.flush(), /full/);
       fs.rmSync(`${folder}/ballast`);
       tool('sync');
       await clock.advance('30s');
-      await until(() => app.log.at(-1).startsWith('warn Resolved'));
+      await until(() => app.log.at(-1).includes('Resolved') && app.health.level === 'ok');
       assert.deepEqual(valuesIn(path), { count: 2 });
     });
   }

@@ -12,7 +12,14 @@ function unit(t, name, options, settings = []) {
     script,
     `${imports} await commandLineTool({ startTimeout: Infinity, stopTimeout: Infinity, ${options} });`,
   );
-  const lines = ['[Service]', 'Type=notify', `ExecStart=${process.execPath} ${script}`, 'LimitCORE=0', ...settings];
+  const lines = [
+    '[Service]',
+    'Type=notify',
+    `ExecStart=${process.execPath} ${script}`,
+    'LimitCORE=0',
+    'TimeoutStopSec=30',
+    ...settings,
+  ];
   writeFileSync(`/run/systemd/system/${name}.service`, `${lines.join('\n')}\n`);
   const control = (...verb) => tool('systemctl', ...verb, name);
   t.after(() => control('stop'));
@@ -52,7 +59,7 @@ describe('a service of Type=notify', () => {
       process.kill(Number(show('MainPID')), 'SIGHUP');
     };
     reloadWith('Bulb is dim\nSTOPPING=1');
-    await reaches('StatusText', 'Running. warning: porch: Bulb is dim\\nSTOPPING=1');
+    await reaches('StatusText', 'Running. warning: porch: Bulb is dim STOPPING=1');
     await reaches('ActiveState', 'active');
     // The app stops by itself, so only its own word can tell systemd.
     reloadWith('stop');

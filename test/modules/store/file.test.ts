@@ -146,7 +146,8 @@ test('failing writes are reported once, and so is the recovery', async (t) => {
   fs.rmdirSync(`${path}.tmp`);
   await store.flush();
   assert.deepEqual(valuesIn(path), { count: 1 });
-  assert.match(complaints(app).join('\n'), /^error .*held in memory.*\nwarn Resolved: .*$/);
+  assert.match(complaints(app).join('\n'), /^warn .*held in memory.*$/);
+  assert.match(app.log.join('\n'), /^info sys\/store: Resolved: /m);
 });
 
 test('an abort ends the wait for a flush, and the write goes on', async (t) => {

@@ -22,8 +22,8 @@ function writerOnSlowDisk(outcomes) {
       state.stored = Number(text);
     },
   };
-  const reports = { raise: () => (state.raised = true), resolve: () => (state.raised = false) };
-  const writer = new Writer(destination, () => String(state.changes), { clock, period: PERIOD, reports });
+  const health = { raise: () => (state.raised = true), resolve: () => (state.raised = false) };
+  const writer = new Writer(destination, () => String(state.changes), { clock, period: PERIOD, health });
   const change = () => (state.changes++, writer.changed());
   return { clock, state, writer, change };
 }

@@ -9,7 +9,7 @@ export function loadPeer(name: string, feature: string): unknown {
     require.resolve(name);
   } catch (cause) {
     if (systemCode(cause) !== 'MODULE_NOT_FOUND') throw cause;
-    throw new GopiError('NotFound', `${feature} needs the package ${name}. Install it: npm install ${name}`, { cause });
+    throw missing(name, feature, cause);
   }
   try {
     return require(name);
@@ -18,4 +18,17 @@ export function loadPeer(name: string, feature: string): unknown {
     const fix = `Run "npm rebuild ${name}", and load it in one thread only.`;
     throw new GopiError('NotImplemented', `${feature} could not load ${name}: ${reason} ${fix}`, { cause });
   }
+}
+
+/** Like {@link loadPeer}, for a package that is an ES module. `load` is `() => import('name')`, which keeps its types. */
+export async function importPeer<T>(name: string, feature: string, load: () => Promise<T>): Promise<T> {
+  try {
+    return await load();
+  } catch (cause) {
+    throw systemCode(cause) === 'ERR_MODULE_NOT_FOUND' ? missing(name, feature, cause) : cause;
+  }
+}
+
+function missing(name: string, feature: string, cause: unknown): GopiError {
+  return new GopiError('NotFound', `${feature} needs the package ${name}. Install it: npm install ${name}`, { cause });
 }

@@ -98,4 +98,33 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Print the protocol and scancode of each button in a file',
     load: async () => (await import('./commands/ir.js')).decode,
   },
+  {
+    name: 'new',
+    args: 'DIR',
+    summary: 'Write a new project',
+    load: async () => (await import('./commands/new.js')).create,
+  },
+  {
+    name: 'doctor',
+    summary: 'Say what will work on this machine, and how to mend the rest',
+    load: async () => (await import('./commands/doctor.js')).doctor,
+  },
+  {
+    name: 'deploy',
+    args: '[USER@HOST]',
+    summary: 'Install the project on a Pi as a service',
+    load: async () => (await import('./commands/deploy.js')).deploy,
+  },
+  {
+    name: 'logs',
+    args: 'USER@HOST',
+    summary: 'Show the log of a deployed app',
+    load: async () => (await import('./commands/logs.js')).logs,
+  },
+  {
+    name: 'rollback',
+    args: 'USER@HOST',
+    summary: 'Go back to the release before',
+    load: async () => (await import('./commands/rollback.js')).rollback,
+  },
 ];

@@ -10,8 +10,11 @@ TEST_FILES = $(shell find test -name '*.test.ts' -not -path '*/node_modules/*' \
 NODE_TEST = node --import tsx --test --test-reporter=spec
 # Installs the Debian packages that are missing, or says how to.
 NEED = scripts/need-packages
+ARM_COMPILERS = gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
+# What "make deploy" ships: one or more of cmd/*.ts.
+EXAMPLES = doorbell
 
-.PHONY: all build run install clean format api test lint test-unit test-sanitizers test-kernel test-slow test-package bench compiler
+.PHONY: all build run install dist deploy clean format api test lint test-unit test-sanitizers test-kernel test-slow test-package bench compiler
 
 all: test
 	@$(MAKE) --no-print-directory build
@@ -47,12 +50,22 @@ run: build
 
 install: build
 	rm -rf "$(DESTDIR)$(PREFIX)/lib/gopi"
-	mkdir -p "$(DESTDIR)$(PREFIX)/lib/gopi" "$(DESTDIR)$(PREFIX)/bin"
-	cp -R package.json LICENSE dist $$(ls -d prebuilds 2>/dev/null) "$(DESTDIR)$(PREFIX)/lib/gopi"
+	mkdir -p "$(DESTDIR)$(PREFIX)/bin"
+	node scripts/copy-package.js "$(DESTDIR)$(PREFIX)/lib/gopi"
 	for file in $(PROGRAMS); do ln -sf "../lib/gopi/dist/bin/$$file" "$(DESTDIR)$(PREFIX)/bin/$${file%.*}"; done
 
+dist: compiler
+	@$(NEED) $(ARM_COMPILERS)
+	@$(MAKE) --no-print-directory build
+	node scripts/dist.js
+
+# Some shells export HOST as this machine's own name, so only the command line counts.
+deploy: build
+	@test "$(origin HOST)" = "command line" || { echo 'Usage: make deploy HOST=USER@HOST [EXAMPLES=NAMES] [FLAGS=...]' >&2; exit 2; }
+	for name in $(EXAMPLES); do node dist/bin/gopi.js deploy "$$HOST" -name "$$name" -entry "cmd/$$name.ts" $(FLAGS) || exit; done
+
 clean:
-	rm -rf build dist prebuilds
+	rm -rf build dist prebuilds gopi-*.tgz
 
 format: $(INSTALLED)
 	$(BIN)/prettier --write --log-level warn .
@@ -75,7 +88,7 @@ test-sanitizers: $(INSTALLED)
 	node test/native/sanitize.js
 
 test-kernel: compiler
-	@$(NEED) gcc-aarch64-linux-gnu libc6-dev-arm64-cross systemd
+	@$(NEED) gcc-aarch64-linux-gnu libc6-dev-arm64-cross systemd openssh-client openssh-server sudo
 	@$(MAKE) --no-print-directory build $(PEERS)
 	$(NODE_TEST) test/peers/*.test.ts
 	node test/kernel/run.js $(ONLY)
@@ -85,6 +98,7 @@ test-slow: compiler
 	$(NODE_TEST) --test-concurrency=2 test/slow/*.test.ts
 
 test-package: compiler
+	@$(NEED) $(ARM_COMPILERS) qemu-user libstdc++6-armhf-cross libatomic1-armhf-cross
 	@$(MAKE) --no-print-directory build
 	$(NODE_TEST) test/package/*.test.ts
 

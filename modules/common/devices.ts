@@ -40,7 +40,7 @@ export function openError(path: string, cause: unknown, { group, whenMissing }: 
     case 'EBUSY':
       return new GopiError('Busy', `${path} is in use. "sudo fuser -v ${path}" shows by what.`, { cause });
     case NO_ADDON: {
-      const fix = 'Install gcc, then install gopi from its git URL on this machine, which compiles the addon.';
+      const fix = 'Install the tarball that "make dist" packs, which has it for every Pi, or use "gopi deploy".';
       return new GopiError('NotImplemented', `${toError(cause).message}. ${fix} ${SIMULATOR_ADVICE}`, { cause });
     }
     default:

@@ -1,0 +1,22 @@
+import { GopiError } from 'gopi';
+import { defineCommand } from '../command.js';
+import { nameFlag, serviceFor } from '../deploy/project.js';
+import { FIND_PRIVILEGE, Ssh, type Privilege } from '../deploy/ssh.js';
+import { answerOf, checkDeployed, LIST_APPS } from '../deploy/target.js';
+
+/** `gopi rollback` */
+export const rollback = defineCommand({
+  modules: [],
+  flags: nameFlag,
+  args: { min: 1, max: 1 },
+  details: 'Stored state stays as it is. If that release does not come up, the present one runs again.',
+  async main({ flags, args: [destination = ''] }, { signal }) {
+    const service = serviceFor(flags.name);
+    await using ssh = new Ssh(destination, signal);
+    const output = await ssh.read(`${LIST_APPS}\necho "gopi-privilege $(${FIND_PRIVILEGE})"`);
+    checkDeployed(output, service, destination);
+    const privilege = answerOf(output, 'privilege') as Privilege;
+    if ((await ssh.asRoot(privilege, `sh ${service.folder}/current/install rollback`)) === 0) return;
+    throw new GopiError('AppError', `${service.name} was not rolled back, for the reason above.`);
+  },
+});

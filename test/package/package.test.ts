@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { test } from 'node:test';
+import { portabilityProblems } from '../../scripts/portability.js';
 import { scratchFolder } from '../support/files.js';
 import { startCommand, startNode } from '../support/programs.js';
 import { installPackage, packPackage } from './install.js';
@@ -71,6 +72,21 @@ test('a git URL builds and works alike', async (t) => {
   const project = scratchFolder(t);
   installPackage(project, `git+file://${repository}`);
   await checkProject(t, project);
+
+  // It has only this machine's addon. Deploying compiles the Pi's, or says what that takes.
+  run(project, 'npm', 'install', '--save-dev', '--ignore-scripts', '--prefer-offline', '--loglevel=error', 'esbuild');
+  const XDG_CACHE_HOME = scratchFolder(t);
+  const deploy = (PATH) => {
+    const args = ['node_modules/gopi/dist/bin/gopi.js', 'deploy', '-entry=doorbell.ts', '-arch=arm', '-out=porch.tgz'];
+    return startNode(t, args, { cwd: project, env: { PATH, XDG_CACHE_HOME } }).finished;
+  };
+  assert.match((await deploy('')).stderr, /no addon for linux-arm.*apt install gcc-arm-linux-gnueabihf.*make dist/s);
+  assert.equal((await deploy(process.env.PATH)).status, 0);
+  run(project, 'tar', '-xzf', 'porch.tgz');
+  assert.deepEqual(
+    portabilityProblems(join(project, 'porch/app/node_modules/gopi/prebuilds/linux-arm/gopi.node'), 'arm'),
+    [],
+  );
 });
 
 test('make install puts working programs in PREFIX/bin', async (t) => {
@@ -80,6 +96,24 @@ test('make install puts working programs in PREFIX/bin', async (t) => {
   assert.equal(run('/', join(prefix, 'bin/helloworld'), '-name=you'), 'Hello, you\n');
   assert.equal(JSON.parse(run('/', join(prefix, 'bin/gopi'), 'info', '-sim', '-json')).soc, 'BCM2711');
   await startCommand(t, [join(prefix, 'bin/timers')]).printed(/TIMER_BACKOFF/);
+  const { stdout } = await startCommand(t, [join(prefix, 'bin/gopi'), 'new', 'bell', '-install=false'], { cwd: prefix })
+    .finished;
+  assert.match(stdout, /^Wrote bell/);
+  assert.match(run(prefix, 'sh', '-c', 'tar -tzf bell/vendor/gopi-*.tgz'), /^package\/native\/addon\.c$/m);
+});
+
+test('make deploy ships each example, and only to a host on its command line', async (t) => {
+  const plan = run('.', 'make', 'deploy', 'HOST=pi@127.0.0.1', 'EXAMPLES=doorbell breathe', 'FLAGS=-dry-run');
+  assert.deepEqual(plan.match(/(?<=^(SyslogIdentifier|SupplementaryGroups)=).*/gm), [
+    'doorbell',
+    'gpio',
+    'input',
+    'breathe',
+    'gpio',
+  ]);
+  const { status, stderr } = await startCommand(t, ['make', 'deploy', 'FLAGS=-dry-run'], { env: { HOST: '127.0.0.1' } })
+    .finished;
+  assert.deepEqual([status, /^Usage: make deploy HOST=/.test(stderr)], [2, true]);
 });
 
 test(

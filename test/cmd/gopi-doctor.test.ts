@@ -33,7 +33,7 @@ test('a display is a card or else a framebuffer, and whoever has the card is nam
   symlinkSync('/dev/dri/card1', join(root, 'proc/9999999/fd/7'));
   const { status, detail } = check('display', root);
   assert.deepEqual([status, detail], ['warning', '/dev/dri/card1 is open in labwc (process 9999999).']);
-  assert.deepEqual(new Set(groupsOf(['display'])), new Set(['video', 'render']));
+  assert.deepEqual(new Set(groupsOf(['display'])), new Set(['video', 'render', 'i2c']));
 });
 
 test('only the missing packages are in the install command', () => {

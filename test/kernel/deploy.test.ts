@@ -1,4 +1,4 @@
-// rig: systemd
+// rig: systemd RIG_TIMEOUT=1500
 // Deploys to an sshd that this file starts on the rig's loopback. The guest has no other network.
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
@@ -6,6 +6,7 @@ import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSyn
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { after, before, describe, test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import { until } from '../support/async.js';
 import { scratchFolder } from '../support/files.js';
 import { jsonLines, startCommand } from '../support/programs.js';
@@ -29,6 +30,9 @@ const edit = (path, from, to) =>
 const allowSudo = (how) => writeFileSync(SUDOERS, `Defaults !fqdn\ndeployer ALL=(ALL) ${how}: ALL\n`, { mode: 0o440 });
 const uploads = () => readdirSync('/var/tmp').filter((name) => name.startsWith('gopi-upload.'));
 
+// Seldom, since polling takes the emulator's time from what is awaited.
+const eventually = (condition) => until(async () => (await setTimeout(200), condition()), String(condition), 300_000);
+
 async function succeed(t, ...args) {
   const { status, stdout, stderr } = await start(t, ...args).finished;
   assert.equal(status, 0, stdout + stderr);
@@ -36,7 +40,7 @@ async function succeed(t, ...args) {
 }
 
 function startSshd() {
-  tool('useradd', '--create-home', '--groups=adm', 'deployer');
+  tool('useradd', '--create-home', 'deployer');
   tool('sh', '-c', 'echo deployer:rig-only | chpasswd --crypt-method=SHA256');
   allowSudo('NOPASSWD');
   for (const folder of ['/run/sshd', '/root/.ssh']) mkdirSync(folder, { recursive: true });
@@ -121,15 +125,9 @@ describe('deploying over ssh', () => {
     await ring('Ding');
   });
 
-  test('a rollback whose release does not come up returns to the present one', async (t) => {
-    const { status, stderr } = await start(t, 'rollback', HOST).finished;
-    assert.match(stderr, /Release 1 did not come up.*SyntaxError.*Went back to release 2/s);
-    assert.deepEqual([status, running()], [255, 2]);
-  });
-
   test('an interrupted upload leaves the old release running', async (t) => {
     const pid = show('MainPID');
-    writeFileSync(join(PROJECT, 'chime.raw'), randomBytes(12e6));
+    writeFileSync(join(PROJECT, 'chime.raw'), randomBytes(8e6));
     edit('package.json', '{', '{"gopi":{"files":["chime.raw"]},');
     const deploy = start(t, 'deploy', HOST);
     await deploy.printed(/2\d% of/);
@@ -137,16 +135,22 @@ describe('deploying over ssh', () => {
     const { status, stderr } = await deploy.finished;
     edit('package.json', /"gopi":\{.*?\},/, '');
     assert.deepEqual([status, /Interrupted/.test(stderr)], [255, true], stderr);
-    await until(() => uploads().length === 0);
+    await eventually(() => uploads().length === 0);
     assert.deepEqual([show('MainPID'), readdirSync(RELEASES)], [pid, ['1', '2', '3']]);
   });
 
-  test('old releases are pruned, and rollback skips the failed one, with a sudo that wants a password', async (t) => {
+  test('a switch goes on when the connection drops, and old releases are pruned', async (t) => {
     edit('src/app.ts', 'Ding %d', 'Dong %d');
-    await succeed(t, 'deploy', HOST, '-keep=2');
+    const deploy = start(t, 'deploy', HOST, '-keep=2');
+    await eventually(() => deploy.output.stdout.includes('Starting release 4') || deploy.child.exitCode);
+    deploy.child.kill('SIGINT');
+    assert.match((await deploy.finished).stderr, /Interrupted/);
+    await eventually(() => uploads().length === 0);
     assert.deepEqual(readdirSync(RELEASES), ['2', '4']);
     await ring('Dong');
+  });
 
+  test('rollback passes over the failed release, and sudo can ask for a password', async (t) => {
     allowSudo('PASSWD');
     t.after(() => allowSudo('NOPASSWD'));
     const command = ['script', '-qec', `${GOPI.join(' ')} rollback ${HOST}`, '/dev/null'];

@@ -5,6 +5,7 @@ import { bundleApp } from '../deploy/bundle.js';
 import { ARCHITECTURES, type Arch } from '../deploy/downloads.js';
 import { formatSize, within } from '../deploy/files.js';
 import { WENT_BACK } from '../deploy/installer.js';
+import { failIfInterrupted } from '../deploy/programs.js';
 import { entryOf, findProject, nameFlag, serviceFor, type Service } from '../deploy/project.js';
 import { shellWord } from '../deploy/quoting.js';
 import { changesSince, makeRelease, type Release } from '../deploy/release.js';
@@ -108,14 +109,9 @@ const withAppArgs = (args: readonly string[]): Command =>
       const make: Job['make'] = (arch, bringNode) =>
         makeRelease(project, app, { ...settings, bringNode }, { arch, signal, say });
       const job = { flags, service, signal, make };
-      try {
-        await (offline || destination === undefined ? deployOffline(job, destination) : deployTo(job, destination));
-      } catch (cause) {
-        if (!signal.aborted) throw cause;
-        // An interrupted app exits with 0, which a script would take for a finished deploy.
-        const state = 'The old release still runs, unless the switch had begun, which goes on by itself.';
-        throw new GopiError('AppError', offline ? 'Interrupted.' : `Interrupted. ${state}`);
-      }
+      if (offline || destination === undefined) return failIfInterrupted(deployOffline(job, destination), signal);
+      const state = 'The old release still runs, unless the switch had begun, which goes on by itself.';
+      return failIfInterrupted(deployTo(job, destination), signal, state);
     },
   });
 

@@ -8,8 +8,8 @@ import { Ssh } from '../deploy/ssh.js';
 import { checkDeployed, LIST_APPS } from '../deploy/target.js';
 import { printStream } from '../output.js';
 
-// Outside these groups journalctl shows only the login's own entries, and succeeds.
-const AS_READER = `case " $(id -Gn) " in *" root "* | *" adm "* | *" systemd-journal "*) sudo= ;; *) sudo='sudo -n' ;; esac`;
+// Without the right to the system's journal, journalctl shows the login's own entries, and succeeds.
+const AS_READER = `sudo=; [ -n "$(journalctl --system --quiet --lines=1 2>/dev/null)" ] || sudo='sudo -n'`;
 
 async function* entriesOf(input: Readable | null): AsyncGenerator<LogEntry> {
   for await (const line of input ? createInterface({ input }) : []) {

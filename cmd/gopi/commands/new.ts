@@ -4,7 +4,7 @@ import { flag, GopiError, printable } from 'gopi';
 import { defineCommand } from '../command.js';
 import { listFiles, within, type Files } from '../deploy/files.js';
 import { ownPackage, type Package } from '../deploy/manifest.js';
-import { npm } from '../deploy/programs.js';
+import { failIfInterrupted, npm } from '../deploy/programs.js';
 import { plainWord } from '../deploy/project.js';
 import { shellWord } from '../deploy/quoting.js';
 import { writeTarball } from '../deploy/tar.js';
@@ -59,7 +59,7 @@ export const create = defineCommand({
     console.log('%s', printable(`Wrote ${name} in ${folder}`));
     if (flags.install) {
       console.log('Installing its packages');
-      if (!(await npm(folder, ['install', '--include=dev'], signal))) {
+      if (!(await failIfInterrupted(npm(folder, ['install', '--include=dev'], signal), signal))) {
         throw new GopiError('IoError', `"npm install" failed. The project is written, so run that again in ${folder}.`);
       }
     }

@@ -1,5 +1,6 @@
 import { GopiError } from 'gopi';
 import { defineCommand } from '../command.js';
+import { failIfInterrupted } from '../deploy/programs.js';
 import { nameFlag, serviceFor } from '../deploy/project.js';
 import { FIND_PRIVILEGE, Ssh, type Privilege } from '../deploy/ssh.js';
 import { answerOf, checkDeployed, LIST_APPS } from '../deploy/target.js';
@@ -13,10 +14,11 @@ export const rollback = defineCommand({
   async main({ flags, args: [destination = ''] }, { signal }) {
     const service = serviceFor(flags.name);
     await using ssh = new Ssh(destination, signal);
-    const output = await ssh.read(`${LIST_APPS}\necho "gopi-privilege $(${FIND_PRIVILEGE})"`);
+    const output = await failIfInterrupted(ssh.read(`${LIST_APPS}\n${FIND_PRIVILEGE}`), signal);
     checkDeployed(output, service, destination);
     const privilege = answerOf(output, 'privilege') as Privilege;
-    if ((await ssh.asRoot(privilege, `sh ${service.folder}/current/install rollback`)) === 0) return;
+    const switching = ssh.asRoot(privilege, `sh ${service.folder}/current/install rollback`);
+    if ((await failIfInterrupted(switching, signal, 'A switch that had begun goes on by itself.')) === 0) return;
     throw new GopiError('AppError', `${service.name} was not rolled back, for the reason above.`);
   },
 });

@@ -21,7 +21,7 @@ system_node() {
 
 const FUNCTIONS = String.raw`say() { printf '%s\n' "$*" 2>/dev/null || true; }
 fail() { say "$*" >&2; exit 1; }
-show() { systemctl show --value --property "$1" "$unit"; }
+state() { systemctl show --property=ActiveState,InvocationID "$unit"; }
 running() { sed -n 's|^WorkingDirectory=.*/releases/\([0-9]*\)/app$|\1|p' "$unit_file" 2>/dev/null || true; }
 before() { cat "$home/releases/$1/previous" 2>/dev/null || true; }
 newest() { ls "$home/releases" | sort -n | tail -n 1; }
@@ -36,9 +36,9 @@ switch_to() {
 # An app can report that it is ready and fail a moment later.
 comes_up() {
   systemctl start "$unit" 2>/dev/null || return 1
-  invocation=$(show InvocationID)
-  sleep 3
-  [ "$(show ActiveState)" = active ] && [ "$(show InvocationID)" = "$invocation" ]
+  at_first=$(state)
+  case $at_first in *ActiveState=active*) sleep 3 ;; *) return 1 ;; esac
+  [ "$(state)" = "$at_first" ]
 }
 
 # Runs release $1, or else says why not and goes back to release $2.
@@ -48,7 +48,7 @@ activate() {
   journalctl --sync 2>/dev/null || true
   cursor=$(journalctl --quiet --lines=1 --output=cat --show-cursor 2>/dev/null | sed -n '$s/^-- cursor: //p')
   if switch_to "$1" && comes_up; then
-    systemctl --quiet enable "$unit" || fail "Release $1 is running, but will not start at boot."
+    systemctl --quiet --no-reload enable "$unit" || fail "Release $1 is running, but will not start at boot."
     sync
     say "Release $1 is running as $unit"
     return
@@ -95,7 +95,7 @@ assemble() {
   cd "$home/partial"
   rm -f reused base
   sha256sum --check --quiet sums >&2 || fail 'The release is damaged. Copy or deploy it again.'
-  if [ -f node ]; then
+  if grep -q '^[0-9a-f]*  \./node$' sums; then
     ./node --version >/dev/null || fail "The release's Node does not run here. Install Node 20.5 or later, and use -node=system."
     node=$home/releases/$1/node actual=$(machine node)
   else

@@ -73,7 +73,8 @@ function reachedText(files: Files, modules: Iterable<string>): string {
 async function filesOfGopi(gopi: Package, build: Build): Promise<Files> {
   const own = (path: string): Files =>
     listFiles(join(gopi.folder, path), path, (name) => UNUSED_AT_RUN_TIME.test(name));
-  const files: Files = new Map(['package.json', 'LICENSE', 'dist'].flatMap((path) => [...own(path)]));
+  const shipped = (gopi.manifest.files ?? ['dist']).filter((path) => !/^(docs|native|prebuilds|scripts)\b/.test(path));
+  const files: Files = new Map(['package.json', 'LICENSE', ...shipped].flatMap((path) => [...own(path)]));
   return files.set(`prebuilds/linux-${build.arch}/gopi.node`, { source: await addonBinary(gopi, build) });
 }
 

@@ -42,3 +42,12 @@ export async function npm(folder: string, args: readonly string[], signal: Abort
   const shell = process.platform === 'win32';
   return (await start('npm', all, { cwd: folder, stdio: ['ignore', 'ignore', 'inherit'], shell, signal }).status) === 0;
 }
+
+/** Makes an interruption a failure. An app that is told to stop exits with 0, which a script takes for work done. */
+export async function failIfInterrupted<T>(work: Promise<T>, signal: AbortSignal, state = ''): Promise<T> {
+  try {
+    return await work;
+  } catch (error) {
+    throw signal.aborted ? new GopiError('AppError', `Interrupted. ${state}`.trim()) : error;
+  }
+}

@@ -10,8 +10,9 @@ const SSH_FAILED = 255;
 /** How a login becomes root: it is, sudo lets it, sudo wants a password, or there is no sudo. */
 export type Privilege = 'root' | 'sudo' | 'password' | 'none';
 
-/** A shell command that prints the login's {@link Privilege}. */
-export const FIND_PRIVILEGE = `if [ "$(id -u)" = 0 ]; then echo root; elif sudo -n true 2>/dev/null; then echo sudo
+/** A shell command that prints `gopi-privilege` and the login's {@link Privilege}. */
+export const FIND_PRIVILEGE = `printf 'gopi-privilege '
+if [ "$(id -u)" = 0 ]; then echo root; elif sudo -n true 2>/dev/null; then echo sudo
 elif command -v sudo >/dev/null; then echo password; else echo none; fi`;
 
 /** Refuses what ssh would take for an option, or put in a command of the user's configuration. */

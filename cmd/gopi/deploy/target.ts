@@ -35,7 +35,7 @@ export interface Target {
 // Sums are taken afresh, so a file that was edited or damaged there is sent again.
 const survey = ({ folder }: Service): string => `${NODE_FUNCTIONS}
 echo
-echo "gopi-privilege $(${FIND_PRIVILEGE})"
+${FIND_PRIVILEGE}
 echo "gopi-kernel $(uname -sm)"
 echo "gopi-machine $(machine /bin/sh)"
 [ -d /run/systemd/system ] && echo gopi-systemd yes

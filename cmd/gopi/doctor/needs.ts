@@ -27,7 +27,7 @@ export interface ModuleNeeds {
   readonly config?: string;
   /** More to say when there is no device. */
   readonly whenMissing?: string;
-  /** Groups beside those of the devices. */
+  /** Groups of devices that it can use, but works without. */
   readonly groups?: readonly string[];
   /** npm packages. */
   readonly packages?: readonly string[];
@@ -95,12 +95,13 @@ export const NEEDS: readonly ModuleNeeds[] = [
     ],
     config: 'dtoverlay=vc4-kms-v3d',
     whenMissing: 'Connect the screen first.',
-    groups: ['render'],
+    // An OLED is on I2C.
+    groups: ['render', 'i2c'],
   },
   { module: 'keymap', uses: ['input', 'lirc'] },
   { module: 'graphics', uses: ['display'] },
   { module: 'sprites', uses: ['graphics'] },
-  { module: 'vector', packages: ['@napi-rs/canvas'] },
+  { module: 'vector', uses: ['graphics'], packages: ['@napi-rs/canvas'] },
   { module: 'fonts', packages: ['fontkit'] },
   { module: 'layout', packages: ['yoga-layout'] },
   {
@@ -108,7 +109,7 @@ export const NEEDS: readonly ModuleNeeds[] = [
     packages: ['@grpc/grpc-js', '@grpc/proto-loader', '@grpc/reflection', 'grpc-health-check'],
     network: true,
   },
-  { module: 'remote', uses: ['rpc'] },
+  { module: 'remote', uses: ['rpc'], groups: ['gpio', 'i2c', 'spi', 'input'] },
   { module: 'discovery', packages: ['multicast-dns'], network: true },
   { module: 'mqtt', packages: ['mqtt'], network: true },
 ];

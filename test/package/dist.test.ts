@@ -39,19 +39,16 @@ describe('the tarball of make dist', { concurrency: 2, skip: process.arch !== 'x
 
   test("sets a pin on the emulated Pi 3B, as does a new project's -out bundle on the Node that it brings", async (t) => {
     const folder = scratchFolder(t);
-    // The button is active low, and the emulated pin does not follow its pull-up or interrupt. So the lamp starts lit.
-    const app = join(doorbell, 'src/lit.ts');
-    writeFileSync(
-      app,
-      readFileSync(join(doorbell, 'src/main.ts'), 'utf8').replace('flags, main }', `flags, main: lit }`),
-    );
-    writeFileSync(
-      app,
-      `async function lit(app) { app.gpio.output(app.flags.lamp, { initial: 1, onClose: 'low' });
-        console.log('lit by', process.arch, process.version); await app.waitForSignal(); }`,
-      { flag: 'a' },
-    );
-    const out = ['-out', join(folder, 'doorbell.tgz'), '-node=bring', '-entry=src/lit.ts', '--', '-lamp=22'];
+    // The emulated board has no edge interrupts, so the lamp is lit without the button.
+    const source = `import { commandLineTool } from 'gopi';
+      import { flags, modules } from './src/app.js';
+      await commandLineTool({ modules, flags, async main(app) {
+        app.gpio.output(app.flags.lamp, { initial: 1, onClose: 'low' });
+        console.log('lit by', process.arch, process.version);
+        await app.waitForSignal();
+      } });`;
+    writeFileSync(join(doorbell, 'lit.ts'), source);
+    const out = ['-out', join(folder, 'doorbell.tgz'), '-node=bring', '-entry=lit.ts', '--', '-lamp=22'];
     run(doorbell, 'npx', 'gopi', 'deploy', ...out);
     cpSync(join(porch, 'node_modules'), join(folder, 'node_modules'), { recursive: true });
     const script = `level() { echo "GPIO$1 is $(($(devmem 0x3f200034) >> $1 & 1))"; }

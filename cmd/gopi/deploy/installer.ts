@@ -48,7 +48,8 @@ activate() {
   journalctl --sync 2>/dev/null || true
   cursor=$(journalctl --quiet --lines=1 --output=cat --show-cursor 2>/dev/null | sed -n '$s/^-- cursor: //p')
   if switch_to "$1" && comes_up; then
-    systemctl --quiet --no-reload enable "$unit" || fail "Release $1 is running, but will not start at boot."
+    systemctl --quiet is-enabled "$unit" || systemctl --quiet enable "$unit" ||
+      fail "Release $1 is running, but will not start at boot."
     sync
     say "Release $1 is running as $unit"
     return

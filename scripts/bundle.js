@@ -1,5 +1,6 @@
 // Bundles the library and the programs into dist/. Node loads one file much faster than thirty.
-import { chmodSync, readdirSync, rmSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { buildParams, ownRequire, requireBuiltins, wholeCore } from './bundle-plugins.js';
@@ -30,20 +31,22 @@ await build({
   plugins: [requireBuiltins, wholeCore, buildParams],
 });
 
-// The helloworld that "make install" installs. One CommonJS file starts sooner, since Node needs no module loader.
-await build({
+// The helloworld that "make install" installs: one CommonJS file and its compiled code, which start much sooner.
+const { outputFiles } = await build({
   ...common,
   entryPoints: ['cmd/helloworld.ts'],
-  outfile: 'dist/bin/helloworld.cjs',
+  write: false,
   format: 'cjs',
-  minifyWhitespace: true,
-  minifySyntax: true,
-  lineLimit: 200,
+  supported: { 'dynamic-import': false },
   plugins: [buildParams, ownRequire],
   // The addon is found from a file directly in dist/, and dist/bin is such a name.
   define: { 'import.meta.url': 'bundle.url' },
-  banner: {
-    js: `'use strict'; const bundle = { get url() { return require('node:url').pathToFileURL(__dirname); } };`,
-  },
+  banner: { js: `const bundle = { get url() { return require('node:url').pathToFileURL(__dirname); } };` },
 });
-for (const name of readdirSync(join(root, 'dist/bin'))) chmodSync(join(root, 'dist/bin', name), 0o755);
+const launcher = join(root, 'dist/bin/helloworld.cjs');
+const body = outputFiles[0].text.replace(/^#!.*/, '');
+writeFileSync(join(root, 'dist/bin/helloworld.body.cjs'), `(function (require, __dirname) { 'use strict';${body}})`);
+copyFileSync(join(root, 'scripts/cached-launcher.cjs'), launcher);
+execFileSync(process.execPath, [launcher], { env: { GOPI_BUILD_CODE_CACHE: '1', HOME: join(root, 'dist') } });
+
+for (const path of [launcher, ...programs.map(({ out }) => join(root, 'dist', `${out}.js`))]) chmodSync(path, 0o755);

@@ -1,7 +1,22 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { GopiError } from '../../src/index.js';
 import { noop } from '../../src/internal.js';
 import type { BusQueue } from './bus-queue.js';
 import { ChipLock } from './chip-lock.js';
+
+/** An exclusive sequence, with the one that it runs inside. */
+interface Sequence {
+  lock: ChipLock | undefined;
+  readonly outer: Sequence | undefined;
+}
+
+// Follows a sequence across its awaits. It slows every promise, so it is on only while one runs.
+const currentSequence = new AsyncLocalStorage<Sequence>();
+let sequenceCount = 0;
+
+function isInside(sequence: Sequence | undefined, lock: ChipLock): boolean {
+  return sequence !== undefined && (sequence.lock === lock || isInside(sequence.outer, lock));
+}
 
 /** One user's way to a chip on a bus: what I2C and SPI devices have in common. */
 export class ChipHandle<Request> {
@@ -52,9 +67,13 @@ export class ChipHandle<Request> {
     this.#begin();
     await new Promise<void>((start) => this.#lock.enter(true, start));
     const inner = new ChipHandle(this.name, this.#queue, new ChipLock(), this.#retries, noop);
+    const own: Sequence = { lock: this.#lock, outer: currentSequence.getStore() };
+    sequenceCount++;
     try {
-      return await this.#enter(() => sequence(inner));
+      return await currentSequence.run(own, sequence, inner);
     } finally {
+      own.lock = undefined;
+      if (--sequenceCount === 0) currentSequence.disable();
       await inner.close();
       this.#end(true);
     }
@@ -76,18 +95,9 @@ export class ChipHandle<Request> {
     if (this.#unfinished > 0) this.#queue.drain();
   }
 
-  #enter<T>(sequence: () => T): T {
-    this.#lock.entering = true;
-    try {
-      return sequence();
-    } finally {
-      this.#lock.entering = false;
-    }
-  }
-
   #begin(): void {
     if (this.#closing) throw this.#closedError();
-    if (this.#lock.entering) {
+    if (this.#lock.reserved && isInside(currentSequence.getStore(), this.#lock)) {
       const problem = `A call to ${this.name} would wait forever for the exclusive sequence that made it.`;
       throw new GopiError('OutOfOrder', `${problem} Use the device that the sequence is given.`);
     }

@@ -9,8 +9,6 @@ interface Turn {
 export class ChipLock {
   /** Whether a sequence has the chip, or only waits for earlier calls to end. */
   reserved = false;
-  /** Whether a sequence's function is on the stack, so that a call which waited for it could never end. */
-  entering = false;
   readonly #waiting = new Queue<Turn>();
   #calls = 0;
   #startSequence: (() => void) | undefined;

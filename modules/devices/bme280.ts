@@ -1,17 +1,17 @@
 import { GopiError, type Clock } from '../../src/index.js';
 import type { I2cDevice } from '../i2c/index.js';
 import { Calibration, CHIP_ID, LENGTH, MODE_MASK, REGISTER } from './bme280-chip.js';
-import { demand, knownOptions } from './checks.js';
+import { driverOf, demand, knownOptions } from './checks.js';
 import type { WithI2c } from './hosts.js';
 
 /** Where a BME280 is, and how it measures. */
 export interface Bme280Options {
   /** 0x76 by default, or 0x77 with SDO high. */
-  readonly address?: number;
+  readonly address?: number | undefined;
   /** The default is `-i2c.bus`. */
-  readonly bus?: number;
+  readonly bus?: number | undefined;
   /** Samples for each reading. More give less noise, and take 7 ms each. The default is 1. */
-  readonly oversampling?: 1 | 2 | 4 | 8 | 16;
+  readonly oversampling?: 1 | 2 | 4 | 8 | 16 | undefined;
 }
 
 /** One measurement. */
@@ -28,7 +28,7 @@ const NO_READING = 0x80000;
 const MAX_WAITS = 5;
 
 /** A BME280 or BMP280 on I2C. It sleeps between readings, so that it does not warm itself. */
-export class Bme280 implements AsyncDisposable {
+export class Bme280 implements Disposable, AsyncDisposable {
   readonly #device: I2cDevice;
   readonly #clock: Clock;
   readonly #calibration: Calibration;
@@ -50,7 +50,8 @@ export class Bme280 implements AsyncDisposable {
   }
 
   /** Checks that the chip is there, and reads its calibration. */
-  static async open({ i2c, clock }: WithI2c, options: Bme280Options = {}): Promise<Bme280> {
+  static async open(app: WithI2c, options: Bme280Options = {}): Promise<Bme280> {
+    const [i2c, { clock }] = [driverOf(app, 'i2c'), app];
     knownOptions('a BME280', options, ['address', 'bus', 'oversampling']);
     const { address = 0x76, bus, oversampling = 1 } = options;
     demand([1, 2, 4, 8, 16].includes(oversampling), 'oversampling', oversampling, '1, 2, 4, 8 or 16');
@@ -92,6 +93,10 @@ export class Bme280 implements AsyncDisposable {
 
   close(): Promise<void> {
     return this.#device.close();
+  }
+
+  [Symbol.dispose](): void {
+    void this.close();
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -1,20 +1,20 @@
 import type { Cancel, Clock, Duration } from '../../src/index.js';
 import { simulated } from '../../src/testing.js';
 import type { EdgeEvent, GpioSimulator, InputPin, Pin, Pull } from '../gpio/index.js';
-import { knownOptions, positiveDuration } from './checks.js';
+import { driverOf, knownOptions, positiveDuration } from './checks.js';
 import { EventDevice } from './event-device.js';
 import type { WithGpio } from './hosts.js';
 
 /** How a button is wired and timed. The defaults suit a switch between the pin and ground. */
 export interface ButtonOptions {
   /** Whether a press pulls the wire low. The default is true. */
-  readonly activeLow?: boolean;
+  readonly activeLow?: boolean | undefined;
   /** The default opposes a press. `as-is` suits a back end that has no pulls. */
-  readonly pull?: Pull | 'as-is';
+  readonly pull?: Pull | 'as-is' | undefined;
   /** The default is 10 ms. */
-  readonly debounce?: Duration;
+  readonly debounce?: Duration | undefined;
   /** How long a press must last to be a hold too. The default is 1 s. */
-  readonly holdTime?: Duration;
+  readonly holdTime?: Duration | undefined;
 }
 
 /** Something that a button did. A long press gives `press`, `hold`, then `release`. */
@@ -60,6 +60,7 @@ export class Button extends EventDevice<ButtonEvent> {
 
   /** Opens a button on any GPIO pin. */
   static open(app: WithGpio, pin: Pin, options: ButtonOptions = {}): Button {
+    driverOf(app, 'gpio');
     return new Button(app, pin, options);
   }
 

@@ -1,23 +1,23 @@
 import { GopiError, isGopiError, type AbortOptions, type Clock, type Duration } from '../../src/index.js';
 import { simulated } from '../../src/testing.js';
 import type { Pin } from '../gpio/index.js';
-import { demand, inRange, knownOptions, positiveDuration } from './checks.js';
+import { driverOf, demand, inRange, knownOptions, positiveDuration } from './checks.js';
 import type { WithGpio, WithPwm } from './hosts.js';
 
 /** How an LED is wired. */
 export interface LedOptions {
   /** Whether a low wire lights it. The default is false. */
-  readonly activeLow?: boolean;
+  readonly activeLow?: boolean | undefined;
 }
 
 /** The rhythm of a blink. */
 export interface BlinkOptions extends AbortOptions {
   /** How long it is lit. The default is 500 ms. */
-  readonly on?: Duration;
+  readonly on?: Duration | undefined;
   /** How long it is dark. The default is as long as it is lit. */
-  readonly off?: Duration;
+  readonly off?: Duration | undefined;
   /** How many flashes. The default is no end. */
-  readonly count?: number;
+  readonly count?: number | undefined;
 }
 
 interface Lamp {
@@ -30,6 +30,11 @@ interface Lamp {
 type Animation = (elapsed: number) => [brightness: number, next?: number];
 
 const FADE_STEP_MS = 20;
+
+function checkLedOptions(options: LedOptions): void {
+  knownOptions('an LED', options, ['activeLow']);
+  demand([undefined, false, true].includes(options.activeLow), 'activeLow', options.activeLow, 'true or false');
+}
 
 /** An LED, which starts and ends dark. Each call replaces a blink or fade that is under way. */
 export class Led implements Disposable {
@@ -44,15 +49,17 @@ export class Led implements Disposable {
   }
 
   /** An LED on any GPIO pin, which is lit or dark. */
-  static open({ gpio, clock }: WithGpio, pin: Pin, options: LedOptions = {}): Led {
-    knownOptions('an LED', options, ['activeLow']);
+  static open(app: WithGpio, pin: Pin, options: LedOptions = {}): Led {
+    const [gpio, { clock }] = [driverOf(app, 'gpio'), app];
+    checkLedOptions(options);
     const output = gpio.output(pin, { ...options, onClose: 0, owner: 'LED' });
     return new Led({ dimmable: false, set: (value) => output.write(value === 1), close: () => output.close() }, clock);
   }
 
   /** An LED on a pin with PWM, which also dims and fades. */
-  static async openDimmable({ pwm, clock }: WithPwm, pin: Pin, options: LedOptions = {}): Promise<Led> {
-    knownOptions('an LED', options, ['activeLow']);
+  static async openDimmable(app: WithPwm, pin: Pin, options: LedOptions = {}): Promise<Led> {
+    const [pwm, { clock }] = [driverOf(app, 'pwm'), app];
+    checkLedOptions(options);
     // The complement, since not every back end has a polarity.
     const dutyFor = (brightness: number): number => (options.activeLow ? 1 - brightness : brightness);
     const channel = await pwm.open(pin, {

@@ -1,20 +1,20 @@
 import { GopiError } from '../../src/index.js';
 import type { SpiAddress, SpiChip, SpiDevice } from '../spi/index.js';
-import { demand, inRange, knownOptions } from './checks.js';
+import { driverOf, demand, inRange, knownOptions } from './checks.js';
 import type { WithSpi } from './hosts.js';
 
 /** Where an MCP3008 is, and how it is wired. */
 export interface Mcp3008Options extends SpiAddress {
   /** The voltage on VREF. The default is 3.3. */
-  readonly referenceVolts?: number;
+  readonly referenceVolts?: number | undefined;
   /** The default of 1 MHz is within the chip's limit at any supply voltage. */
-  readonly maxSpeedHz?: number;
+  readonly maxSpeedHz?: number | undefined;
 }
 
 /** Options of one conversion. */
 export interface Mcp3008ReadOptions {
   /** Measures against the other channel of its pair (0 and 1, 2 and 3, ...) and not against ground. */
-  readonly differential?: boolean;
+  readonly differential?: boolean | undefined;
 }
 
 const CHANNELS = 8;
@@ -22,7 +22,7 @@ const STEPS = 1024;
 const NULL_BIT = 1 << 10;
 
 /** An analogue-to-digital converter on SPI, with eight channels of 10 bits. */
-export class Mcp3008 implements AsyncDisposable {
+export class Mcp3008 implements Disposable, AsyncDisposable {
   readonly #device: SpiDevice;
   readonly #referenceVolts: number;
 
@@ -35,6 +35,7 @@ export class Mcp3008 implements AsyncDisposable {
 
   /** Opens the chip select. It sends nothing yet. */
   static open(app: WithSpi, options: Mcp3008Options = {}): Mcp3008 {
+    driverOf(app, 'spi');
     return new Mcp3008(app, options);
   }
 
@@ -55,6 +56,10 @@ export class Mcp3008 implements AsyncDisposable {
 
   close(): Promise<void> {
     return this.#device.close();
+  }
+
+  [Symbol.dispose](): void {
+    void this.close();
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -1,15 +1,15 @@
 import { simulated } from '../../src/testing.js';
 import type { EdgeEvent, GpioSimulator, InputGroup, Pin, Pull } from '../gpio/index.js';
-import { demand, knownOptions } from './checks.js';
+import { driverOf, demand, knownOptions } from './checks.js';
 import { EventDevice } from './event-device.js';
 import type { WithGpio } from './hosts.js';
 
 /** How an encoder is built and wired. */
 export interface RotaryEncoderOptions {
   /** How many edges lie between two clicks. The default is 4. */
-  readonly edgesPerStep?: 1 | 2 | 4;
+  readonly edgesPerStep?: 1 | 2 | 4 | undefined;
   /** The default is `up`, for a common pin on ground. `as-is` suits a back end that has no pulls. */
-  readonly pull?: Pull | 'as-is';
+  readonly pull?: Pull | 'as-is' | undefined;
 }
 
 /** One click of an encoder. */
@@ -30,6 +30,8 @@ export class RotaryEncoder extends EventDevice<RotaryEvent> {
   position = 0;
   readonly #inputs: InputGroup;
   readonly #edgesPerStep: number;
+  /** The place in the cycle where it clicks. */
+  readonly #restPhase: number;
   #levels: number;
   #edgesSinceStep = 0;
 
@@ -44,6 +46,8 @@ export class RotaryEncoder extends EventDevice<RotaryEvent> {
       owner: 'rotary encoder',
     });
     this.#levels = this.#inputs.readBits();
+    // Both contacts are open at a click. Without a pull to tell what that reads as, it is taken to be at one now.
+    this.#restPhase = CYCLE.indexOf(pull === 'up' ? 0b11 : pull === 'down' ? 0b00 : this.#levels);
     this.#inputs.listen((edge) => this.#onEdge(edge), {
       onDropped: (count) => this.events.countDropped(Math.ceil(count / this.#edgesPerStep)),
       onClose: (error) => this.events.close(error),
@@ -52,6 +56,7 @@ export class RotaryEncoder extends EventDevice<RotaryEvent> {
 
   /** Opens an encoder on two GPIO pins. */
   static open(app: WithGpio, a: Pin, b: Pin, options: RotaryEncoderOptions = {}): RotaryEncoder {
+    driverOf(app, 'gpio');
     return new RotaryEncoder(app, a, b, options);
   }
 
@@ -67,7 +72,7 @@ export class RotaryEncoder extends EventDevice<RotaryEvent> {
     this.#edgesSinceStep += CYCLE[(phase + 3) % 4] === this.#levels ? 1 : -1;
     this.#levels = levels;
     // Judged only at a click, so that a missed edge cannot shift where the steps fall.
-    if (phase % this.#edgesPerStep !== 0) return;
+    if ((phase - this.#restPhase) % this.#edgesPerStep !== 0) return;
     const edges = this.#edgesSinceStep;
     this.#edgesSinceStep = 0;
     if (Math.abs(edges) * 2 <= this.#edgesPerStep) return;
@@ -81,11 +86,12 @@ export class SimulatedRotaryEncoder {
   readonly #board: GpioSimulator;
   readonly #pins: readonly Pin[];
   readonly #edgesPerStep: number;
-  #phase = 0;
+  #phase: number;
 
-  constructor({ gpio }: WithGpio, a: Pin, b: Pin, options: Pick<RotaryEncoderOptions, 'edgesPerStep'> = {}) {
+  constructor({ gpio }: WithGpio, a: Pin, b: Pin, options: RotaryEncoderOptions = {}) {
     this.#board = simulated(gpio);
     this.#pins = [a, b];
+    this.#phase = CYCLE.indexOf(options.pull === 'down' ? 0b00 : 0b11);
     this.#edgesPerStep = checkEdgesPerStep(options);
     this.#drive();
   }

@@ -1,21 +1,21 @@
 import type { Duration } from '../../src/index.js';
 import { simulated } from '../../src/testing.js';
 import type { Pin, PwmChannel, PwmSimulator } from '../pwm/index.js';
-import { demand, inRange, knownOptions, positiveDuration } from './checks.js';
+import { driverOf, demand, inRange, knownOptions, positiveDuration } from './checks.js';
 import type { WithPwm } from './hosts.js';
 
 /** A servo's travel. The default pulses are safe for any, and turn many less than their full range. */
 export interface ServoOptions {
   /** The pulse at `minDegrees`. The default is 1 ms. */
-  readonly minPulse?: Duration;
+  readonly minPulse?: Duration | undefined;
   /** The pulse at `maxDegrees`. The default is 2 ms. */
-  readonly maxPulse?: Duration;
+  readonly maxPulse?: Duration | undefined;
   /** The default is -90. */
-  readonly minDegrees?: number;
+  readonly minDegrees?: number | undefined;
   /** The default is 90. */
-  readonly maxDegrees?: number;
+  readonly maxDegrees?: number | undefined;
   /** The time between pulses. The default is 20 ms. */
-  readonly period?: Duration;
+  readonly period?: Duration | undefined;
 }
 
 type Travel = Readonly<Record<keyof ServoOptions, number>>;
@@ -54,7 +54,8 @@ export class Servo implements Disposable {
   }
 
   /** Opens a servo on a pin with PWM. */
-  static async open({ pwm }: WithPwm, pin: Pin, options: ServoOptions = {}): Promise<Servo> {
+  static async open(app: WithPwm, pin: Pin, options: ServoOptions = {}): Promise<Servo> {
+    const pwm = driverOf(app, 'pwm');
     const travel = travelOf(options);
     return new Servo(await pwm.open(pin, { period: travel.period, pulseWidth: 0, owner: 'servo' }), travel);
   }

@@ -5,9 +5,6 @@ import type { Transaction } from './backend.js';
 import { pointerTo, roomFor, toWrite } from './checks.js';
 import { FORMATS, type IntegerFormat } from './integers.js';
 
-// A Sync call decodes its answer before any other can run, so all can share these.
-const SCRATCH = { 1: new Uint8Array(1), 2: new Uint8Array(2) };
-
 /**
  * One chip on an I2C bus. Calls run in order, off the main thread, and tasks can share the device.
  * The `Sync` twin of a call blocks until the earlier calls on the bus, and then its own transaction, have ended.
@@ -15,6 +12,8 @@ const SCRATCH = { 1: new Uint8Array(1), 2: new Uint8Array(2) };
 export class I2cDevice implements Disposable, AsyncDisposable {
   readonly bus: number;
   readonly address: number;
+  // Not shared between devices, since a traffic listener can read another bus before an answer is decoded.
+  readonly #scratch = { 1: new Uint8Array(1), 2: new Uint8Array(2) };
   readonly #handle: ChipHandle<Transaction>;
 
   /** @internal */
@@ -228,7 +227,7 @@ export class I2cDevice implements Disposable, AsyncDisposable {
   }
 
   #readIntegerSync(register: number, format: IntegerFormat): number {
-    return format.decode(this.#fetchSync(pointerTo(register), SCRATCH[format.size]));
+    return format.decode(this.#fetchSync(pointerTo(register), this.#scratch[format.size]));
   }
 
   #update(register: number, mask: number, bits: number): Iterable<Transaction> {

@@ -9,9 +9,9 @@ import { LineReader } from './lines.js';
 import { LiveRemote } from './live-remote.js';
 import { findButton } from './lookup.js';
 import type {
-  Button,
-  ButtonEvent,
-  ButtonOptions,
+  RemoteButton,
+  RemoteButtonEvent,
+  RemoteButtonOptions,
   LineEvent,
   LinesOptions,
   Remote,
@@ -31,8 +31,8 @@ export interface KeymapSettings {
 }
 
 /** Remotes and keyboard text. Subscribing here gives the buttons of all loaded remotes, under their own names. */
-export class Keymap extends EventStream<ButtonEvent> implements Disposable {
-  readonly #events: Publisher<ButtonEvent>;
+export class Keymap extends EventStream<RemoteButtonEvent> implements Disposable {
+  readonly #events: Publisher<RemoteButtonEvent>;
   readonly #settings: KeymapSettings;
   readonly #closing = new AbortController();
   #live: readonly LiveRemote[] = [];
@@ -40,7 +40,7 @@ export class Keymap extends EventStream<ButtonEvent> implements Disposable {
 
   /** @internal */
   constructor(settings: KeymapSettings) {
-    const events = new Publisher<ButtonEvent>({ name: 'keymap', logger: settings.logger });
+    const events = new Publisher<RemoteButtonEvent>({ name: 'keymap', logger: settings.logger });
     super(events);
     this.#events = events;
     this.#settings = settings;
@@ -79,7 +79,7 @@ export class Keymap extends EventStream<ButtonEvent> implements Disposable {
   }
 
   /** Returns the button that has this name or key, in any letter case, or throws. */
-  button(name: string, options: ButtonOptions = {}): Button {
+  button(name: string, options: RemoteButtonOptions = {}): RemoteButton {
     checkOptions('button', options, ['remote']);
     return findButton(this.remotes, name, options.remote)[1];
   }
@@ -88,6 +88,7 @@ export class Keymap extends EventStream<ButtonEvent> implements Disposable {
   async send(name: string, options: SendButtonOptions = {}): Promise<void> {
     checkOptions('send', options, ['remote', 'repeats', 'signal']);
     this.#checkOpen();
+    options.signal?.throwIfAborted();
     const { remote: remoteName, ...sendOptions } = options;
     const [remote, { code, signals }] = findButton(this.remotes, name, remoteName);
     const live = this.#live.find((candidate) => candidate.remote === remote) as LiveRemote;

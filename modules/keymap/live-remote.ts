@@ -4,7 +4,7 @@ import type { Input, UserDevice } from '../input/index.js';
 import type { Frame } from '../lirc/index.js';
 import { afterQuiet } from './quiet-timer.js';
 import { Recogniser } from './recogniser.js';
-import type { Button, ButtonEvent, Remote } from './types.js';
+import type { RemoteButton, RemoteButtonEvent, Remote } from './types.js';
 
 /** Remotes send no release. Frames come every 114 ms at most, and the kernel can hold the last for 125 ms. */
 const RELEASE_MS = 250;
@@ -14,7 +14,7 @@ export interface Surroundings {
   readonly input: Input;
   readonly clock: Clock;
   readonly repeatDelayMs: number;
-  readonly emit: (event: ButtonEvent) => void;
+  readonly emit: (event: RemoteButtonEvent) => void;
 }
 
 /** A loaded remote, which turns frames into presses, repeats and releases. */
@@ -25,7 +25,7 @@ export class LiveRemote {
   readonly #around: Surroundings;
   readonly #recogniser: Recogniser;
   readonly #controls: UserDevice;
-  #held: Button | undefined;
+  #held: RemoteButton | undefined;
   #heldMicros = 0;
   #lastFrameMicros = 0;
   #cancelRelease = noop;
@@ -69,7 +69,7 @@ export class LiveRemote {
     if (button) this.#report('keyrelease', button);
   }
 
-  #report(type: ButtonEvent['type'], { name, key, code }: Button): void {
+  #report(type: RemoteButtonEvent['type'], { name, key, code }: RemoteButton): void {
     if (this.#closed) return;
     this.#around.emit({ type, remote: this.remote.name, button: name, key, timestamp: this.#around.clock.now() });
     // The app can close any input device, also this one.

@@ -1,7 +1,7 @@
 // Finds a button by what a person would call it.
 import { GopiError, printable } from '../../src/index.js';
 import { badValue, didYouMean, listChoices, show } from '../../src/internal.js';
-import type { Button, Remote } from './types.js';
+import type { RemoteButton, Remote } from './types.js';
 
 const same = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
 const namesOf = (remotes: readonly Remote[]): string => listChoices(remotes.slice(0, 10).map(({ name }) => show(name)));
@@ -16,15 +16,19 @@ function chooseRemotes(all: readonly Remote[], name: string | undefined): readon
 }
 
 /** Looks for a button's exact name, then for that in any letter case, then for its key. */
-export function findButton(all: readonly Remote[], name: string, remoteName: string | undefined): [Remote, Button] {
+export function findButton(
+  all: readonly Remote[],
+  name: string,
+  remoteName: string | undefined,
+): [Remote, RemoteButton] {
   if (typeof name !== 'string') throw badValue('A button', name, "its name in the remote's file");
   const remotes = chooseRemotes(all, remoteName);
   const tests = [
-    (button: Button) => button.name === name,
-    (button: Button) => same(button.name, name),
-    (button: Button) => same(button.key, name) && button.key !== 'KEY_UNKNOWN',
+    (button: RemoteButton) => button.name === name,
+    (button: RemoteButton) => same(button.name, name),
+    (button: RemoteButton) => same(button.key, name) && button.key !== 'KEY_UNKNOWN',
   ];
-  const found = remotes.flatMap((remote): [Remote, Button][] => {
+  const found = remotes.flatMap((remote): [Remote, RemoteButton][] => {
     const button = tests.map((test) => remote.buttons.find(test)).find(Boolean);
     return button ? [[remote, button]] : [];
   });

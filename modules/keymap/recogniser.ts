@@ -1,13 +1,13 @@
 import { decode, type Code, type Frame } from '../lirc/index.js';
-import { alike, distance, essence, soleCode } from './shapes.js';
-import type { Button } from './types.js';
+import { alike, anyForm, distance, essence, soleCode } from './shapes.js';
+import type { RemoteButton } from './types.js';
 
 /** The longest silence within the hold of a raw button. */
 const HOLD_MICROS = 150_000;
 
 /** A frame, as a button. */
 export interface Sighting {
-  readonly button: Button;
+  readonly button: RemoteButton;
   /** Whether it continues a hold. */
   readonly repeat: boolean;
   /** How long a next sighting can take to arrive in full, beyond what one frame takes. */
@@ -15,7 +15,7 @@ export interface Sighting {
 }
 
 interface Pattern {
-  readonly button: Button;
+  readonly button: RemoteButton;
   readonly pulses: readonly number[];
   /** Frames that only say that the button is still down. */
   readonly repeats: readonly (readonly number[])[];
@@ -23,8 +23,9 @@ interface Pattern {
 }
 
 const keyOf = ({ protocol, scancode }: Code): string => `${protocol}:${scancode}`;
+const familyKeyOf = ({ protocol, scancode }: Code): string => `any ${protocol.slice(0, 3)}:${scancode}`;
 
-function patternsOf(button: Button): Pattern[] {
+function patternsOf(button: RemoteButton): Pattern[] {
   return button.signals.map(({ pulsesMicros, repeat }) => {
     const pulses = essence(pulsesMicros);
     const own = decode(pulses).map((frame) => frame.pulsesMicros);
@@ -38,7 +39,7 @@ function patternsOf(button: Button): Pattern[] {
 
 /** Finds one remote's buttons in the received frames: by code if they have one, and otherwise by their timings. */
 export class Recogniser {
-  readonly #byCode = new Map<string, Button>();
+  readonly #byCode = new Map<string, RemoteButton>();
   readonly #patterns: Pattern[] = [];
   readonly #longest: number;
   /** The latest frames as one list of lengths, each frame after the silence before it. */
@@ -48,19 +49,23 @@ export class Recogniser {
   /** How many lengths have come since that pattern was last seen. */
   #sinceLast = 0;
 
-  constructor(buttons: readonly Button[]) {
+  constructor(buttons: readonly RemoteButton[]) {
     for (const button of buttons) {
-      const [signal] = button.signals;
-      const code = signal ? soleCode(signal.pulsesMicros) : button.code;
-      if (!code) this.#patterns.push(...patternsOf(button));
-      else if (!this.#byCode.has(keyOf(code))) this.#byCode.set(keyOf(code), button);
+      // Where the toggle bit is part of the scancode, each signal has a code of its own.
+      const codes =
+        button.signals.length > 0 ? button.signals.map(({ pulsesMicros }) => soleCode(pulsesMicros)) : [button.code];
+      if (!codes[0]) this.#patterns.push(...patternsOf(button));
+      const keys = codes.flatMap((code) =>
+        code ? [keyOf(code), ...(anyForm.has(code) ? [familyKeyOf(code)] : [])] : [],
+      );
+      for (const key of keys) if (!this.#byCode.has(key)) this.#byCode.set(key, button);
     }
     this.#longest = this.#patterns.reduce((most, { pulses }) => Math.max(most, pulses.length), 0);
   }
 
   see(frame: Frame): Sighting | undefined {
     const raw = this.#patterns.length > 0 ? this.#match(frame) : undefined;
-    const button = frame.code && this.#byCode.get(keyOf(frame.code));
+    const button = frame.code && (this.#byCode.get(keyOf(frame.code)) ?? this.#byCode.get(familyKeyOf(frame.code)));
     return raw ?? (button ? { button, repeat: frame.repeat, spanMs: 0 } : undefined);
   }
 

@@ -5,7 +5,7 @@ import { badValue, decodeText, fileError, readTextFile, show } from '../../src/i
 import { decode, encode, type Code, type Signal } from '../lirc/index.js';
 import { formatOf, isBlank, TEXT_OPTIONS } from './files.js';
 import { FLIPPER_HEADER, formatFlipperButton, parseFlipper } from './formats/flipper.js';
-import type { Button } from './types.js';
+import type { RemoteButton } from './types.js';
 
 const NAME = /^(?!\s)[^\p{Cc}\u2028\u2029]{1,255}(?<!\s)$/u;
 
@@ -32,7 +32,7 @@ export class RemoteFile {
   }
 
   /** Appends a button in the file's own encoding and line ends, and returns it as it will be read. */
-  add(name: string, what: Code | Signal): Button {
+  add(name: string, what: Code | Signal): RemoteButton {
     this.checkName(name);
     const signal = 'pulsesMicros' in Object(what) ? (what as Signal) : encode(what as Code);
     decode(signal.pulsesMicros); // Throws for bad lengths, before they are in the file.
@@ -55,7 +55,7 @@ export class RemoteFile {
     return [...buttons, ...skipped];
   }
 
-  #readBack(bytes: Buffer, name: string): Button {
+  #readBack(bytes: Buffer, name: string): RemoteButton {
     const button = parseFlipper(decodeText(bytes, this.path, TEXT_OPTIONS), this.path).buttons.at(-1);
     if (button?.name === name && bytes.length <= TEXT_OPTIONS.maxBytes) return button;
     throw new GopiError('BadParameter', `${show(name)} could not be read back from ${this.path}. Use a new file.`);

@@ -72,3 +72,6 @@ export function firstCode(pulses: readonly number[]): Code | null {
 export function canonical(code: Code): Code {
   return firstCode(encode(code).pulsesMicros) ?? code;
 }
+
+/** Codes whose file names only a family of protocols, so that any form of it with that scancode is the button. */
+export const anyForm = new WeakSet<Code>();

@@ -3,7 +3,7 @@ import type { DeviceFilter, InputDevice, KeyName } from '../input/index.js';
 import type { Code, SendOptions, Signal } from '../lirc/index.js';
 
 /** A button of a remote. */
-export interface Button {
+export interface RemoteButton {
   /** As the file spells it. This is text from outside, so print it through `printable`. */
   readonly name: string;
   /** The key of its input events: `KEY_VOLUMEUP` for `Vol_up`, and `KEY_UNKNOWN` if the name suggests none. */
@@ -29,12 +29,12 @@ export interface Remote {
   /** The name in the file, or else the file's own without its extension. */
   readonly name: string;
   readonly path: string;
-  readonly buttons: readonly Button[];
+  readonly buttons: readonly RemoteButton[];
   readonly skipped: readonly SkippedButton[];
 }
 
 /** A button went down, is being held, or came up. */
-export interface ButtonEvent {
+export interface RemoteButtonEvent {
   readonly type: 'keypress' | 'keyrepeat' | 'keyrelease';
   /** The name of the remote. */
   readonly remote: string;
@@ -46,13 +46,13 @@ export interface ButtonEvent {
 }
 
 /** Options of `button`. */
-export interface ButtonOptions {
+export interface RemoteButtonOptions {
   /** The name of the remote. It is needed when several have the button. */
   readonly remote?: string | undefined;
 }
 
 /** Options of `send`. */
-export interface SendButtonOptions extends ButtonOptions, SendOptions {}
+export interface SendButtonOptions extends RemoteButtonOptions, SendOptions {}
 
 /** Options of `lines`. */
 export interface LinesOptions extends AbortOptions {

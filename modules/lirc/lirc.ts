@@ -64,6 +64,8 @@ export class Lirc extends EventStream<LircEvent> implements Simulable<LircSimula
   /** Sends one press of a button, after any earlier sends. It resolves when the last pulse has left. */
   async send(what: Code | Signal, options: SendOptions = {}): Promise<void> {
     checkOptions('send', options, ['repeats', 'signal']);
+    // Before the toggle bit moves on, since the appliance will not see this press.
+    options.signal?.throwIfAborted();
     const signal = this.#toggles.press(what);
     const { carrierHz, dutyPercent } = signal;
     const writes = planWrites(signal, options.repeats);

@@ -46,6 +46,8 @@ export class SysfsOutput implements Output {
     const target = { period: periodNs, duty_cycle: pulseNs, polarity, enable: 1 } as const;
     // An unexport stops a Pi's controller and leaves "enable" at 1. The kernel would skip a write of the same.
     const restart = this.#exported.fresh && !this.#started;
+    // A setting that looks like no change may be one, if another program has written the channel since.
+    if (pulseNs === this.#state.duty_cycle) this.#catchUp();
     let before = this.#state;
     try {
       if (restart) this.#moveTo({ ...before, enable: 0 });

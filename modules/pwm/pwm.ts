@@ -7,7 +7,7 @@ import { Claims, type PwmContext } from './claims.js';
 import { NumberedPins } from './numbered-pins.js';
 import { checkOpenOptions, targetOf, waveformOf, withSettings } from './settings.js';
 import type { PwmSimulator } from './simulated.js';
-import type { PwmEvent, PwmOptions } from './types.js';
+import type { Polarity, PwmEvent, PwmOptions } from './types.js';
 
 /** Pulse-width modulation, by pin. Subscribing gives every change that the app makes to a signal. */
 export class Pwm extends EventStream<PwmEvent> implements Simulable<PwmSimulator>, Disposable {
@@ -55,6 +55,11 @@ export class Pwm extends EventStream<PwmEvent> implements Simulable<PwmSimulator
   /** Returns a pin's duty cycle, which is 0 if it has no signal. It claims nothing. */
   dutyCycle(pin: Pin): number {
     return waveformOf(this.#claims.timingOf(this.#hardware.pinNumber(pin))).dutyCycle;
+  }
+
+  /** The polarity of a pin's signal, whoever started it. */
+  polarity(pin: Pin): Polarity {
+    return waveformOf(this.#claims.timingOf(this.#hardware.pinNumber(pin))).polarity;
   }
 
   /** Sets the period of one or more pins, which keep their duty cycles and stay claimed until the app closes. */

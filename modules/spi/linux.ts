@@ -12,8 +12,8 @@ const DATA = MAX_SEGMENTS * TRANSFER.size;
 interface Chip {
   readonly file: DeviceFile;
   readonly sendOneSegment: () => void;
-  /** What the device tree set, such as an active-high chip select. */
-  otherModeBits: number;
+  /** The whole mode word as it was at the open, with such bits as the chip select's polarity. */
+  foundMode: number;
   /** -1 until set. */
   mode: number;
   bitsPerWord: number;
@@ -37,6 +37,7 @@ export class LinuxSpi implements SpiPort {
   readonly #memory = new StructMemory(DATA + 2 * this.limits.bytes);
   // The last message, if it was one segment that went through, so that its struct and its chip's setup are in place.
   #encoded: Message | undefined;
+  #running = false;
 
   constructor(bus: number, board: Board) {
     this.pins = actualPins(bus);
@@ -52,35 +53,24 @@ export class LinuxSpi implements SpiPort {
     const chip: Chip = {
       file,
       sendOneSegment: file.bindIoctl(messageRequest(1), this.#memory.bytes),
-      otherModeBits: 0,
+      foundMode: 0,
       mode: -1,
       bitsPerWord: -1,
     };
     this.#chips[chipSelect] = chip;
     const mode = new Uint32Array(1);
     file.ioctl(IOCTL.RD_MODE32, mode);
-    chip.otherModeBits = (mode[0] ?? 0) & ~CLOCK_MODE_BITS;
-    adjustSync(chip, setup);
+    chip.foundMode = mode[0] ?? 0;
+    // The kernel would wait out the transfer in flight, so the first message sets the chip up instead.
+    if (!this.#running) adjustSync(chip, setup);
   }
 
   run(message: Message, done: Done): void {
-    const chip = this.#chips[message.chipSelect] as Chip;
-    const { segments } = message;
-    this.#encoded = undefined;
-    const adjustment = nextAdjustment(chip, message);
-    if (adjustment || segments.length === 0) {
-      // With nothing to change or send, reading the mode still tells whether the device is there.
-      const { request, value, change } = adjustment ?? { request: IOCTL.RD_MODE32, value: new Uint32Array(1) };
-      this.#thread.start(chip.file, request, value, (error) => {
-        if (!error) Object.assign(chip, change);
-        if (error || !adjustment) done(error);
-        else this.run(message, done);
-      });
-      return;
-    }
-    this.#encode(segments);
-    this.#thread.start(chip.file, messageRequest(segments.length), this.#memory.bytes, (error) => {
-      if (!error) this.#decode(segments);
+    // A plain change of settings always reaches the kernel, where another program may have changed them.
+    if (message.segments.length === 0) (this.#chips[message.chipSelect] as Chip).mode = -1;
+    this.#running = true;
+    this.#advance(message, (error) => {
+      this.#running = false;
       done(error);
     });
   }
@@ -103,12 +93,42 @@ export class LinuxSpi implements SpiPort {
   }
 
   release(chipSelect: number): void {
-    this.#chips[chipSelect]?.file.close();
+    const chip = this.#chips[chipSelect];
+    try {
+      // The mode belongs to the device, and a program that is still running counts on the one that it set.
+      const changed = chip && chip.mode !== (chip.foundMode & CLOCK_MODE_BITS);
+      if (changed && !this.#running) chip.file.ioctl(IOCTL.WR_MODE32, Uint32Array.of(chip.foundMode));
+    } catch {
+      // The device has gone, and its mode with it.
+    }
+    chip?.file.close();
     this.#chips[chipSelect] = undefined;
   }
 
   close(): void {
     this.#thread.close();
+  }
+
+  #advance(message: Message, done: Done): void {
+    const chip = this.#chips[message.chipSelect] as Chip;
+    const { segments } = message;
+    this.#encoded = undefined;
+    const adjustment = nextAdjustment(chip, message);
+    if (adjustment || segments.length === 0) {
+      // With nothing to change or send, reading the mode still tells whether the device is there.
+      const { request, value, change } = adjustment ?? { request: IOCTL.RD_MODE32, value: new Uint32Array(1) };
+      this.#thread.start(chip.file, request, value, (error) => {
+        if (!error) Object.assign(chip, change);
+        if (error || !adjustment) done(error);
+        else this.#advance(message, done);
+      });
+      return;
+    }
+    this.#encode(segments);
+    this.#thread.start(chip.file, messageRequest(segments.length), this.#memory.bytes, (error) => {
+      if (!error) this.#decode(segments);
+      done(error);
+    });
   }
 
   #runAfresh(chip: Chip, message: Message): void {
@@ -155,7 +175,11 @@ export class LinuxSpi implements SpiPort {
 // Each segment carries its word size too. Setting it here has the controller refuse it before anything is sent.
 function nextAdjustment(chip: Chip, { mode, bitsPerWord }: ChipSetup): Adjustment | undefined {
   if (chip.mode !== mode) {
-    return { request: IOCTL.WR_MODE32, value: Uint32Array.of(chip.otherModeBits | mode), change: { mode } };
+    return {
+      request: IOCTL.WR_MODE32,
+      value: Uint32Array.of((chip.foundMode & ~CLOCK_MODE_BITS) | mode),
+      change: { mode },
+    };
   }
   if (chip.bitsPerWord === bitsPerWord) return undefined;
   return { request: IOCTL.WR_BITS_PER_WORD, value: Uint32Array.of(bitsPerWord), change: { bitsPerWord } };

@@ -1,6 +1,6 @@
 import { flag, GopiError, type Subscription } from 'gopi';
 import { hardware } from 'gopi/hardware';
-import { keymap, readRemotes, type ButtonEvent } from 'gopi/keymap';
+import { keymap, readRemotes, type RemoteButtonEvent } from 'gopi/keymap';
 import { lirc, parseCode, type Code, type FrameEvent, type LircEvent, type Signal } from 'gopi/lirc';
 import { defineCommand, streamFlags } from '../command.js';
 import { printStream } from '../output.js';
@@ -47,7 +47,7 @@ export const receive = defineCommand({
     if (keymap.remotes.length === 0) return printStream(frameRows(frames), flags, describeFrame, signal);
     // That subscription has shown that there is a receiver, which a keymap can do without.
     frames.close();
-    const describe = (event: ButtonEvent): string =>
+    const describe = (event: RemoteButtonEvent): string =>
       [seconds(event), JSON.stringify(event.remote), event.type, JSON.stringify(event.button), event.key].join(' ');
     return printStream(keymap.subscribe({ signal }), flags, describe, signal);
   },
@@ -56,7 +56,12 @@ export const receive = defineCommand({
 function parseWord(word: string): Code | Signal {
   if (word.includes(':')) return parseCode(word);
   if (/^\+?\d+([ ,]+[+-]?\d+)+$/.test(word)) {
-    return { pulsesMicros: word.split(/[ ,]+/).map((length) => Math.abs(Number(length))) };
+    const pulsesMicros = word.split(/[ ,]+/).map((length) => Math.abs(Number(length)));
+    if (pulsesMicros.length % 2 === 1 && !pulsesMicros.includes(0)) return { pulsesMicros };
+    throw new GopiError(
+      'BadParameter',
+      `${JSON.stringify(word)} cannot be sent. Give an odd number of lengths above 0.`,
+    );
   }
   const fix = "Write one like nec:0x408, or give a button's file with -keymap.path.";
   throw new GopiError('BadParameter', `${JSON.stringify(word)} is not a code. ${fix}`);

@@ -44,7 +44,8 @@ export const set = defineCommand({
       ...(duty === undefined ? { pulseWidth: flags.pulse } : parseDuty(off ? '0' : duty)),
       period: flagSet.has('period') ? flags.period : undefined,
       frequencyHz: flagSet.has('frequency') ? flags.frequency : undefined,
-      polarity: flagSet.has('polarity') ? flags.polarity : undefined,
+      // With another polarity than the running one, a duty of 0 would switch the load fully on.
+      polarity: flagSet.has('polarity') ? flags.polarity : off ? app.pwm.polarity(name) : undefined,
       onClose: off || holding ? undefined : 'keep',
       signal,
     });

@@ -2,10 +2,10 @@
 import { basename, extname } from 'node:path';
 import { GopiError, isGopiError, printable } from '../../../src/index.js';
 import { show } from '../../../src/internal.js';
-import type { Code, Signal } from '../../lirc/index.js';
+import { encode, type Code, type Signal } from '../../lirc/index.js';
 import { keyFor } from '../key-names.js';
-import { canonical, firstCode, soleCode } from '../shapes.js';
-import type { Button, Remote, SkippedButton } from '../types.js';
+import { anyForm, canonical, firstCode, soleCode } from '../shapes.js';
+import type { RemoteButton, Remote, SkippedButton } from '../types.js';
 
 const MAX_NAME_LENGTH = 255;
 const MAX_BUTTONS = 20_000;
@@ -28,7 +28,7 @@ export function readInteger(text: string): bigint | undefined {
 /** Collects the buttons of one remote. */
 export class RemoteBuilder {
   readonly #path: string;
-  readonly #buttons: Button[] = [];
+  readonly #buttons: RemoteButton[] = [];
   readonly #skipped: SkippedButton[] = [];
 
   constructor(path: string) {
@@ -43,7 +43,7 @@ export class RemoteBuilder {
   }
 
   /** Adds a button that is given as a code, or skips it if its protocol has no such code. */
-  code(name: string, line: number, code: Code): void {
+  code(name: string, line: number, code: Code, formIsGuessed = false): void {
     let known: Code;
     try {
       known = canonical(code);
@@ -52,6 +52,7 @@ export class RemoteBuilder {
       this.skip(name, line, `${code.protocol} has no scancode 0x${code.scancode.toString(16)}`);
       return;
     }
+    if (formIsGuessed) anyForm.add(known);
     this.#add(name, line, known, []);
   }
 
@@ -67,8 +68,8 @@ export class RemoteBuilder {
       return;
     }
     // A recording has one value of the toggle bit, so a second send of it would look like a held button.
-    const needsToggling = signals.length === 1 && soleCode(pulses)?.toggle !== undefined;
-    this.#add(name, line, firstCode(pulses), needsToggling ? [] : signals);
+    const code = signals.length === 1 ? soleCode(pulses) : undefined;
+    this.#add(name, line, firstCode(pulses), code?.toggle === undefined ? signals : bothToggles(code, given[0]));
   }
 
   /** Notes an entry that cannot be used. */
@@ -97,4 +98,15 @@ export class RemoteBuilder {
       throw lineError(this.#path, line, `a remote can have ${MAX_BUTTONS} buttons. Divide the file.`);
     }
   }
+}
+
+/** Gives nothing where sending the code itself loses nothing that the file says. */
+function bothToggles(code: Code, { carrierHz, minRepeats }: Signal): Signal[] {
+  // A recorder that cannot measure the carrier writes 38 kHz.
+  const ownCarrier = [undefined, 38_000, encode(code).carrierHz].includes(carrierHz) ? undefined : carrierHz;
+  if (ownCarrier === undefined && !minRepeats) return [];
+  return [false, true].map((toggle) => {
+    const standard = encode({ ...code, toggle });
+    return { ...standard, carrierHz: ownCarrier ?? standard.carrierHz, minRepeats };
+  });
 }

@@ -96,14 +96,25 @@ function addEntry(builder: RemoteBuilder, { value: name, line, fields }: Entry, 
 
 /** Writes a button: as a code where Flipper has the protocol and nothing is lost by that, and otherwise as timings. */
 export function formatFlipperButton(name: string, signal: Signal): string {
-  const { pulsesMicros, carrierHz = 38_000, dutyPercent = 33 } = signal;
+  const { pulsesMicros, carrierHz = 38_000, dutyPercent = 33, minRepeats = 0 } = signal;
   const code = soleCode(pulsesMicros);
   const standard = code && encode(code).pulsesMicros;
   // Samsung's remotes decode as NEC, and their televisions do not answer to NEC's header.
-  const parsed = standard && alike(standard, pulsesMicros.slice(0, standard.length)) && parsedLines(code);
+  const repeatsAreStandard = minRepeats <= ((code && encode(code).minRepeats) ?? 0);
+  const parsed =
+    repeatsAreStandard && standard && alike(standard, pulsesMicros.slice(0, standard.length)) && parsedLines(code);
   const raw = [`frequency: ${carrierHz}`, `duty_cycle: ${(dutyPercent / 100).toFixed(6)}`];
-  const lines = parsed || ['type: raw', ...raw, `data: ${pulsesMicros.join(' ')}`];
+  const lines = parsed || ['type: raw', ...raw, `data: ${wholePress(signal).join(' ')}`];
   return `#\nname: ${name}\n${lines.join('\n')}\n`;
+}
+
+// Flipper's format has no repeats, so those that every press needs are written out.
+function wholePress(signal: Signal): number[] {
+  const frames = [
+    signal,
+    ...new Array<Pick<Signal, 'pulsesMicros' | 'gapMicros'>>(signal.minRepeats ?? 0).fill(signal.repeat ?? signal),
+  ];
+  return frames.flatMap(({ pulsesMicros, gapMicros = 100_000 }) => [...pulsesMicros, gapMicros]).slice(0, -1);
 }
 
 function parsedLines(code: Code): string[] | undefined {

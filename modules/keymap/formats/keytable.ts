@@ -105,7 +105,7 @@ function addEntry(
     const [name, line, scancode] = [textOf(scancodes, key), lineOf(key), readInteger(key)];
     if (scancode === undefined) throw lineError(path, line, `${show(key)} is not a scancode. Write it like 0x1e3d.`);
     const form = protocolOf(protocol, Number(scancode));
-    if (form) builder.code(name, line, { protocol: form, scancode: Number(scancode) });
+    if (form) builder.code(name, line, { protocol: form, scancode: Number(scancode) }, true);
     else builder.skip(name, line, `the protocol ${show(protocol)} is not supported`);
   }
   for (const [index, table] of raw.map(toTable).entries()) {

@@ -83,8 +83,11 @@ class Block {
     const obstacle = this.#obstacle();
     for (const { name, line, pulses } of this.#raw) builder.signals(name, line, [rawSignal(parameters, pulses)]);
     for (const { name, line, codes } of this.#coded) {
-      if (obstacle) {
-        builder.skip(name, line, obstacle);
+      const bits = parameters.number('bits');
+      const tooWide = codes.some((code) => code >> BigInt(bits) !== 0n) ? `its code has over ${bits} bits` : undefined;
+      const reason = obstacle ?? tooWide;
+      if (reason) {
+        builder.skip(name, line, reason);
         continue;
       }
       const toggled = parameters.toggleMask ? [codeSignal(parameters, codes, true)] : [];

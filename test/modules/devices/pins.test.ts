@@ -60,20 +60,20 @@ describe('a button', () => {
     finger.press();
     button.close();
     assert.deepEqual([(await events).map(({ type }) => type), clock.pending], [['release', 'press'], 0]);
-    assert.throws(() => Button.open(app, 17, { hold: 1 }), /cannot be hold. Use one of .*holdTime/);
+    assert.throws(() => Button.open(app, 17, { hold: 1 }), /cannot be "hold". Use one of .*holdTime/);
   });
 });
 
 describe('a rotary encoder', () => {
-  test('follows any turns, whatever its edges for each click', async (t) => {
+  test('follows any turns, however it is built and wired', async (t) => {
     await fc.assert(
       fc.asyncProperty(
-        fc.constantFrom(1, 2, 4),
+        fc.record({ edgesPerStep: fc.constantFrom(1, 2, 4), pull: fc.constantFrom('up', 'down', 'as-is') }),
         fc.array(fc.integer({ min: -5, max: 5 })),
-        async (edgesPerStep, turns) => {
+        async (wiring, turns) => {
           const { app } = await open(t);
-          const knob = new SimulatedRotaryEncoder(app, 5, 6, { edgesPerStep });
-          const encoder = RotaryEncoder.open(app, 5, 6, { edgesPerStep });
+          const knob = new SimulatedRotaryEncoder(app, 5, 6, wiring);
+          const encoder = RotaryEncoder.open(app, 5, 6, wiring);
           const steps = [];
           encoder.listen(({ step }) => steps.push(step));
           for (const turn of turns) knob.turn(turn);
@@ -158,6 +158,8 @@ describe('an LED', () => {
     const plain = Led.open(app, 27);
     await assert.rejects(plain.fade(1, 100), { code: 'NotImplemented', message: /openDimmable/ });
     assert.throws(() => plain.set(0.5), { code: 'NotImplemented' });
+    await assert.rejects(Led.openDimmable(app, 13, { activeLow: 'false' }), /activeLow cannot be "false"/);
+    await assert.rejects(Led.openDimmable({ gpio: app.gpio }, 13), /list pwm in the app's modules/);
     assert.throws(() => led.set(2), { code: 'BadParameter' });
   });
 });

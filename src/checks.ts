@@ -38,3 +38,9 @@ export function checkOptions(what: string, options: unknown, known: readonly str
     throw new GopiError('BadParameter', `${show(key)} is not an option of ${what}.${advice}`);
   }
 }
+
+/** Throws unless `signal` is an AbortSignal or undefined. Passing the controller is an easy slip. */
+export function checkSignal(what: string, signal: unknown): void {
+  const usable = typeof (signal as Partial<AbortSignal> | null | undefined)?.throwIfAborted === 'function';
+  if (signal !== undefined && !usable) throw badValue(what, signal, 'an AbortSignal, such as controller.signal');
+}

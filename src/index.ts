@@ -22,13 +22,21 @@ export { Merger } from './events/merger.js';
 export { Publisher, type PublisherOptions } from './events/publisher.js';
 export type { ListenOptions, Subscribable, SubscribeOptions, Subscription } from './events/subscribable.js';
 export type { FlagSet, FlagSource } from './flags/flag-set.js';
-export { flag, type Flag, type FlagDeclarations, type FlagValues } from './flags/flag.js';
+export { flag, type Flag, type FlagDeclarations, type FlagOptions, type FlagValues } from './flags/flag.js';
 export type { Logger } from './logger/logger.js';
 export { printable } from './printable.js';
 export { simulation, type Simulable } from './simulation.js';
 export type { AppHealth, Health, HealthEvent } from './supervision/health.js';
 export type { Job, JobOptions } from './supervision/job.js';
-export type { AppStatus, ModuleState, ModuleStatus, Problem, Severity, WorkerStatus } from './supervision/status.js';
+export type {
+  AppStatus,
+  LastError,
+  ModuleState,
+  ModuleStatus,
+  Problem,
+  Severity,
+  WorkerStatus,
+} from './supervision/status.js';
 export type { RestartOptions, Worker, WorkerOptions } from './supervision/worker.js';
 export type { Workers } from './supervision/workers.js';
 export type { TaskContext } from './task-scope.js';

@@ -24,6 +24,8 @@ const MAX_WAITING = 2 ** 20;
 export class TaskScope {
   /** The failures so far, in order. @internal */
   readonly errors: Error[] = [];
+  /** Whether an abort has cut a task short, or kept it from starting. @internal */
+  interrupted = false;
   readonly #controller = new AbortController();
   readonly #options: TaskScopeOptions;
   readonly #running = new Set<{ readonly name: string }>();
@@ -100,6 +102,7 @@ export class TaskScope {
       signal.throwIfAborted();
       return await task({ signal });
     } catch (error) {
+      this.interrupted ||= isAbortOf(signal, error);
       this.fail(error);
       // A task that throws at once would otherwise start the next from inside this call, as deep as the queue is long.
       await Promise.resolve();

@@ -39,7 +39,7 @@ export function defineStore<Values extends object, const Type extends string = '
     name: `sys/${type}`,
     type: type as Type,
     flags: declared as StoreFlags<Type>,
-    open({ flags, env, clock, logger, health }) {
+    async open({ flags, env, clock, logger, health, use, fail }) {
       const values: Record<string, unknown> = flags;
       const settings = {
         type,
@@ -47,7 +47,10 @@ export function defineStore<Values extends object, const Type extends string = '
         period: values[`${type}.period`] as number,
         indent: values[`${type}.indent`] as boolean,
       };
-      return openStore(defaults, settings, { env, clock, logger, health });
+      const store = await openStore(defaults, settings, { env, clock, logger, health });
+      // A failed close is otherwise only logged, and lost values are no clean end.
+      use({ close: () => store.close().catch(fail) });
+      return store;
     },
     halt: (store) => store.halt(),
   });

@@ -13,7 +13,11 @@ const MAX_FILE_BYTES = 4 * MAX_BYTES;
 export async function loadContents(path: string, indent: boolean, health: Health): Promise<Contents | undefined> {
   if (!(await isThere(path))) return undefined;
   try {
-    return parse(readTextFile(path, { maxBytes: MAX_FILE_BYTES }), path, indent);
+    const text = readTextFile(path, { maxBytes: MAX_FILE_BYTES });
+    // The store never writes an empty file, but people make one to start with.
+    if (text.trim() === '')
+      health.raise('empty-file', 'hint', `${path} was empty, so the store started from its defaults.`);
+    return parse(text, path, indent);
   } catch (error) {
     if (error instanceof TooLargeError) throw new GopiError('BadParameter', `${path}: ${error.message}`);
     // A file that cannot be read today, or by this release, may well be whole.

@@ -55,6 +55,10 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
   };
   /** Whether `stop` was called. @internal */
   toldToStop = false;
+  /** Whether every module has opened and run its hook. @internal */
+  hasStarted = false;
+  /** Called once the modules have closed, but for the logger. They must not throw. @internal */
+  readonly atEnd: (() => void)[] = [];
   readonly #configuration: Configuration;
   readonly #scopedClock: ScopedClock;
   readonly #supervisor: Supervisor;
@@ -63,6 +67,7 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
   #crew: Crew | undefined;
   #healthView: AppHealth | undefined;
   #reloads: Publisher<ReloadEvent> | undefined;
+  #lastReload = Promise.resolve<string[]>([]);
   #stopListening: Cancel = noop;
   #running: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
@@ -172,7 +177,8 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
 
   /** Takes new values of reloadable flags from the file, and resolves to their names. A bad value keeps the old. */
   async reload(): Promise<string[]> {
-    const changed = await reloadFlags(this, this.#configuration, this.#host.slots, this.#health);
+    const reload = (): Promise<string[]> => reloadFlags(this, this.#configuration, this.#host.slots, this.#health);
+    const changed = await (this.#lastReload = this.#lastReload.then(reload));
     if (changed.length > 0) this.#reloads?.emit({ type: 'reload', changed, timestamp: this.clock.now() });
     return changed;
   }
@@ -239,6 +245,7 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
     this.#stopListening = onAbort(signal, () => this.#supervisor.tasks.abort(signal?.reason));
     try {
       await this.#host.openAll();
+      this.hasStarted = true;
     } catch (error) {
       this.fail(error);
       throw this.#takeFailures() ?? error;
@@ -275,7 +282,10 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
   async #shutDown(): Promise<void> {
     if (!this.#running) await this.#crew?.stop('The app is closing');
     // The logger closes last, and nobody else would hear of a worker that failed with no `run` left to reject.
-    await this.#host.closeAll(() => this.logUnreported(this.failures.slice(this.#reported)));
+    await this.#host.closeAll(() => {
+      for (const callback of this.atEnd) callback();
+      this.logUnreported(this.failures.slice(this.#reported));
+    });
     this.#supervisor.close();
     this.#reloads?.close();
     this.#scopedClock.cancelAll();

@@ -25,8 +25,8 @@ export interface Configuration {
   readonly env: Environment;
   readonly limits: TimeLimits;
   readonly jobLimit: number;
-  /** Reads the program's section of the file of flags. */
-  readonly readFile: (onMistake: ConfigRequest['onMistake']) => Promise<ReadonlyMap<string, unknown>>;
+  /** Reads the program's section of the file of flags, if there is one. */
+  readonly readFile: (onMistake: ConfigRequest['onMistake']) => Promise<ReadonlyMap<string, unknown> | undefined>;
 }
 
 /** A mistake on the command line, which is shown together with the help text. */
@@ -73,11 +73,11 @@ export async function configure(options: AppOptions): Promise<Configuration> {
   const path = options.configFile ?? (await defaultConfigFile(env));
   const { otherFlags = () => [] } = options;
   const readFile: Configuration['readFile'] = async (onMistake) =>
-    path && existsSync(path) ? readConfigFile({ path, program: name, declared, otherFlags, onMistake }) : new Map();
+    path && existsSync(path) ? readConfigFile({ path, program: name, declared, otherFlags, onMistake }) : undefined;
   const refuse = (error: Error): never => {
     throw error;
   };
-  flagSet.supply('file', await readFile(refuse));
+  flagSet.supply('file', (await readFile(refuse)) ?? new Map());
   const jobLimit =
     options.jobLimit === Infinity ? Infinity : checkInteger('jobLimit', options.jobLimit ?? 4, 1, 2 ** 32);
   return { name, registry, flagSet, args: Object.freeze(positionals), params, env, limits, jobLimit, readFile };

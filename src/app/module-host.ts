@@ -4,7 +4,7 @@ import type { Supervisor } from '../supervision/supervisor.js';
 import { Backoff } from '../sync/backoff.js';
 import type { AppInstance } from './app.js';
 import { ModuleSlot, type OwnContext } from './module-slot.js';
-import type { Module, ModuleContext, ModuleReference } from './module.js';
+import { checkReferences, type Module, type ModuleContext, type ModuleReference } from './module.js';
 import { isSingleType } from './type-words.js';
 
 /** Decides which of an app's modules are open. Changes take turns, and always go in dependency order. */
@@ -59,7 +59,15 @@ export class ModuleHost {
   }
 
   /** Stops a module and its dependents, starts it with all that it needs and that waits for it, or both. */
-  async change(reference: ModuleReference, { stop, start }: { stop: boolean; start: boolean }): Promise<void> {
+  change(reference: ModuleReference, steps: { stop: boolean; start: boolean }): Promise<void> {
+    const outcome = this.#change(reference, steps);
+    // A worker that asks for its own restart cannot await it, and a failure is a health problem already.
+    outcome.catch((error: unknown) => this.#app.logger.debug('%s', toError(error).message));
+    return outcome;
+  }
+
+  async #change(reference: ModuleReference, { stop, start }: { stop: boolean; start: boolean }): Promise<void> {
+    checkReferences('A module to stop or start', [reference]);
     const slot = this.#find(reference);
     const name = typeof reference === 'string' ? reference : reference.name;
     if (!slot) throw new GopiError('NotFound', `There is no module ${show(name)} in this app. List it in modules.`);

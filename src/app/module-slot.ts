@@ -14,7 +14,7 @@ import { within } from './time-limit.js';
 const OPEN_PROBLEM = 'gopi:open';
 
 /** The parts of a module's context that belong to one opening. */
-export type OwnContext = Pick<ModuleContext, 'signal' | 'health' | 'workers'>;
+export type OwnContext = Pick<ModuleContext, 'signal' | 'health' | 'workers' | 'use' | 'fail'>;
 
 /** One module's place in an app: its state and its driver, through any number of openings. */
 export class ModuleSlot {
@@ -28,6 +28,7 @@ export class ModuleSlot {
   #crew: Crew | undefined;
   #cancelHalt: Cancel = noop;
   #openings = 0;
+  #resources: unknown[] = [];
 
   constructor(module: Module, optional: boolean, supervisor: Supervisor) {
     this.module = module;
@@ -52,7 +53,7 @@ export class ModuleSlot {
     return { name: module.name, type: module.type ?? null, state, optional, restarts, lastError, problems, workers };
   }
 
-  /** Opens the driver. After a failure nothing of it is left. `exposed` is called before anybody hears of success. */
+  /** Opens the driver. After a failure its workers and what it gave to `use` are gone. `exposed` is called before anybody hears of success. */
   async open(contextFor: (own: OwnContext) => ModuleContext, exposed: () => void): Promise<void> {
     const { module } = this;
     const { limits, tasks } = this.#supervisor;
@@ -62,7 +63,16 @@ export class ModuleSlot {
     this.#enter('starting');
     try {
       const health = this.#health.view(() => this.#crew === crew);
-      opening = module.hooks.open?.(contextFor({ signal: crew.group.signal, health, workers: crew.workers }));
+      const use: OwnContext['use'] = (resource) => {
+        // An open that ran out of time may still be taking things.
+        if (this.#crew === crew) this.#resources.push(resource);
+        else void this.#dispose(resource);
+        return resource;
+      };
+      const fail = (error: unknown): void => tasks.fail(error);
+      opening = module.hooks.open?.(
+        contextFor({ signal: crew.group.signal, health, workers: crew.workers, use, fail }),
+      );
       const driver = await within(limits, 'startTimeout', opening, () => ({
         problem: `Module ${show(module.name)} did not open`,
       }));
@@ -72,6 +82,7 @@ export class ModuleSlot {
       await crew.stop(`${module.name} did not open`);
       // An open that ran out of time may yet produce a driver, which nobody else would close.
       if (opening) Promise.resolve(opening).then((driver) => this.#closeDriver(driver), noop);
+      await this.#closeResources();
       this.#forget();
       throw error;
     } finally {
@@ -101,6 +112,7 @@ export class ModuleSlot {
     this.#enter('stopping');
     await this.#crew?.stop(`${this.module.name} is closing`);
     await this.#closeDriver(this.driver);
+    await this.#closeResources();
     this.#cancelHalt();
     this.driver = undefined;
     hidden();
@@ -134,13 +146,23 @@ export class ModuleSlot {
     this.#supervisor.emit({ type: 'state', module: this.module.name, state, timestamp: this.#supervisor.clock.now() });
   }
 
+  async #closeResources(): Promise<void> {
+    while (this.#resources.length > 0) await this.#dispose(this.#resources.pop());
+  }
+
   async #closeDriver(driver: unknown): Promise<void> {
+    if (!(await this.#dispose(driver))) this.#halt(driver);
+  }
+
+  /** Logs a failure, and tells whether there was none. */
+  async #dispose(resource: unknown): Promise<boolean> {
     try {
-      await within(this.#supervisor.limits, 'stopTimeout', dispose(driver), () => ({ problem: 'It did not finish' }));
+      await within(this.#supervisor.limits, 'stopTimeout', dispose(resource), () => ({ problem: 'It did not finish' }));
+      return true;
     } catch (thrown) {
       const { message } = this.#health.noteError(toError(thrown));
       this.#supervisor.logger.error('Closing %s failed: %s', this.module.name, message);
-      this.#halt(driver);
+      return false;
     }
   }
 

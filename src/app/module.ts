@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { badValue, checkFunction, checkOptions } from '../checks.js';
 import type { Clock } from '../clock.js';
 import { GopiError, show } from '../errors.js';
@@ -35,7 +36,7 @@ export interface Module<
 export interface ModuleHooks {
   open?(context: ModuleContext): unknown;
   run?(driver: unknown, app: AppInstance): unknown;
-  reload?(driver: unknown, changed: readonly string[]): void;
+  reload?(driver: unknown, changed: readonly string[]): unknown;
   halt?(driver: unknown): void;
 }
 
@@ -73,6 +74,10 @@ export interface ModuleContext<Values = CoreFlags> {
   readonly health: Health;
   /** The module's workers and jobs, which end before its driver is closed. */
   readonly workers: Workers;
+  /** Returns `resource`, and closes it after the driver, or when the open fails. The last is closed first. */
+  readonly use: <Resource extends { close(): unknown } | Disposable | AsyncDisposable>(resource: Resource) => Resource;
+  /** Stops the app as a failed task would. */
+  readonly fail: (error: unknown) => void;
   /** Returns the driver of one of this module's requirements, also one that has no type word. */
   readonly module: <Reference extends ModuleReference>(reference: Reference) => DriverOf<Reference>;
 }
@@ -95,8 +100,8 @@ export interface ModuleDefinition<
   readonly open?: (context: ModuleContext<FlagValues<Flags> & CoreFlags> & Drivers<Requires>) => Driver;
   /** Called when all modules are open, before any task. */
   readonly run?: (driver: Awaited<Driver>, app: AppInstance<FlagValues<Flags> & CoreFlags>) => unknown;
-  /** Called when some of its reloadable flags have new values. */
-  readonly reload?: (driver: Awaited<Driver>, changed: readonly (keyof Flags & string)[]) => void;
+  /** Called when some of its reloadable flags have new values. If it fails, they get their old ones back. */
+  readonly reload?: (driver: Awaited<Driver>, changed: readonly (keyof Flags & string)[]) => unknown;
   /** Makes the hardware safe when the process exits with the driver still open. Only synchronous work gets done. */
   readonly halt?: (driver: Awaited<Driver>) => void;
 }

@@ -46,6 +46,10 @@ function describe(error: Error, app: AppInstance | undefined): string[] {
 
 // A failed connection is an AggregateError with no message of its own.
 function messageOf(error: Error): string {
+  // `using` makes this of two errors.
+  const pair = error as { error?: unknown; suppressed?: unknown };
+  if (error.name === 'SuppressedError')
+    return [pair.suppressed, pair.error].map((each) => messageOf(toError(each))).join('; ');
   const inner = error instanceof AggregateError ? (error.errors as unknown[]).map((each) => toError(each).message) : [];
   return error.message || inner.join('; ') || error.name;
 }

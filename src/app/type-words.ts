@@ -13,7 +13,7 @@ const STANDARD_TYPES = words(
 const TAKEN_MEMBERS = words(
   'args clock close debug env fail flags flagSet health jobs lifecycle module modules name params registry reload ' +
     'failures logStatus logUnreported reloads restartModule startTime run runWith signal sleepMode start startModule startTime state status stop stopModule tasks ' +
-    'then toldToStop verbose waitForSignal workers',
+    'then toldToStop use atEnd hasStarted verbose waitForSignal workers',
 );
 
 /** Maps the original's short word for the hardware to ours. */

@@ -20,10 +20,12 @@ export interface ConfigRequest {
 }
 
 /** Reads a program's section of `~/.gopi.json`. Other programs' sections are not checked. */
-export async function readConfigFile(request: ConfigRequest): Promise<Map<string, unknown>> {
+export async function readConfigFile(request: ConfigRequest): Promise<Map<string, unknown> | undefined> {
   const { path, program, declared, onMistake } = request;
   const values = new Map<string, unknown>();
-  for (const [key, entry] of Object.entries(readSection(request))) {
+  const section = readSection(request);
+  if (!section) return undefined;
+  for (const [key, entry] of Object.entries(section)) {
     const where = `${path}: ${show(key)} in ${show(program)}`;
     const typed = key.trim().replace(/^--?/, '');
     const name = findWord(declared.keys(), typed);
@@ -55,9 +57,9 @@ function readValue(flag: Flag<unknown>, entry: unknown): unknown {
   return flag.accepts(entry) ? entry : flag.parse(text);
 }
 
-function readSection({ path, program, declared }: ConfigRequest): object {
+function readSection({ path, program, declared }: ConfigRequest): object | undefined {
   const text = readTextFile(path, { maxBytes: MAX_BYTES });
-  if (text.trim() === '') return {};
+  if (text.trim() === '') return undefined;
   const sections = parseJson(path, text);
   if (!isObject(sections)) throw badValue(`${path}: the top level`, sections, `an object, as in ${SHAPE}`);
   const stray = Object.keys(sections).find((key) => !isObject(sections[key]) && findWord(declared.keys(), key));
@@ -68,7 +70,8 @@ function readSection({ path, program, declared }: ConfigRequest): object {
   const [name, repeat] = topLevelKeys(text).filter((key) => sameWord(key, program));
   if (repeat !== undefined)
     throw new GopiError('BadParameter', `${path}: ${show(repeat)} has two sections. Merge them.`);
-  const section = name === undefined ? {} : sections[name];
+  if (name === undefined) return undefined;
+  const section = sections[name];
   if (!isObject(section)) throw badValue(`${path}: ${show(program)}`, section, `an object, as in ${SHAPE}`);
   return section;
 }

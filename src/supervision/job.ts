@@ -1,6 +1,7 @@
 import { noop, onAbort, type AbortOptions, type Cancel } from '../abort.js';
 import { badValue, checkOptions } from '../checks.js';
-import { parseDelay, parsePeriod, type Duration } from '../duration.js';
+import { formatDuration, parseDelay, parsePeriod, type Duration } from '../duration.js';
+import { GopiError } from '../errors.js';
 import type { Turn } from './job-queue.js';
 import { Work, type WorkFunction, type WorkOwner } from './work.js';
 
@@ -14,6 +15,8 @@ export interface JobOptions extends AbortOptions {
   readonly everyAsleep?: Duration | undefined;
   /** When jobs must wait for a turn, the highest goes first. The default is 0. */
   readonly priority?: number | undefined;
+  /** How long a run may take before its signal aborts and it gives up its turn. The default is 5 minutes. */
+  readonly timeout?: Duration | undefined;
 }
 
 /** A short task that runs on a schedule or on demand, and never overlaps itself. A failure does not end it. */
@@ -22,6 +25,7 @@ export class Job extends Work {
   readonly #everyMs: number | undefined;
   readonly #asleepMs: number | undefined;
   readonly #runsOnce: boolean;
+  readonly #timeoutMs: number;
   /** The time of the delayed first run, until then. */
   #firstDue: number | undefined;
   /** The beat from which the next is counted. */
@@ -32,7 +36,7 @@ export class Job extends Work {
   /** @internal */
   constructor(owner: WorkOwner, name: string, task: WorkFunction, options: JobOptions) {
     super(owner, 'job', name, task);
-    checkOptions('a job', options, ['delay', 'every', 'everyAsleep', 'priority', 'signal']);
+    checkOptions('a job', options, ['delay', 'every', 'everyAsleep', 'priority', 'timeout', 'signal']);
     const { delay, every, everyAsleep, priority = 0 } = options;
     if (!Number.isFinite(priority)) throw badValue('priority', priority, 'a number');
     if (every === undefined && everyAsleep !== undefined)
@@ -41,8 +45,9 @@ export class Job extends Work {
     this.#asleepMs = everyAsleep === undefined ? undefined : parsePeriod(everyAsleep, 'everyAsleep');
     this.#beat = owner.supervisor.clock.now();
     this.#firstDue = delay === undefined ? undefined : this.#beat + parseDelay(delay, 'delay');
+    this.#timeoutMs = parseDelay(options.timeout ?? 300_000, 'timeout');
     this.#runsOnce = delay !== undefined && every === undefined;
-    this.#turn = { priority, order: 0, heapIndex: -1, run: () => this.#run() };
+    this.#turn = { priority, order: 0, heapIndex: -1, run: () => new Promise((endTurn) => void this.#run(endTurn)) };
 
     if (every !== undefined) owner.supervisor.jobs.sleepListeners.add(this.#arm);
     this.#arm();
@@ -50,7 +55,8 @@ export class Job extends Work {
     this.enlist(options.signal);
   }
 
-  /** Runs it as soon as it gets a turn, or once more after the run that is under way. Its beat does not move. */
+  /** Runs it as soon as it gets a turn, or once more after the run that is under way. Its beat does not move, but a job
+   * that runs only once has then had its run. */
   trigger(): void {
     if (this.signal.aborted) return;
     if (this.state === 'running') this.#runAgain = true;
@@ -84,14 +90,32 @@ export class Job extends Work {
     });
   };
 
+  #runSoon(): void {
+    this.state = 'queued';
+    this.#disarm = this.owner.supervisor.clock.after(0, () => this.#enqueue());
+  }
+
   #enqueue(): void {
     this.#disarm();
     this.state = 'queued';
     this.owner.supervisor.jobs.add(this.#turn);
   }
 
-  async #run(): Promise<void> {
-    const failure = await this.attempt();
+  async #run(endTurn: () => void): Promise<void> {
+    const { clock } = this.owner.supervisor;
+    const run = new AbortController();
+    const unlink = onAbort(this.signal, () => run.abort(this.signal.reason));
+    // A run that ignores its signal keeps this job from running again, but must not hold up the others.
+    const cancelLimit = clock.after(this.#timeoutMs, () => {
+      const error = new GopiError('DeadlineExceeded', `It took over ${formatDuration(this.#timeoutMs)}.`);
+      this.failed(error);
+      run.abort(error);
+      endTurn();
+    });
+    const failure = await this.attempt(run.signal);
+    cancelLimit();
+    unlink();
+    endTurn();
     this.state = 'waiting';
     if (this.signal.aborted || (this.#runsOnce && !this.#runAgain)) {
       this.finish();
@@ -100,7 +124,8 @@ export class Job extends Work {
     const [period, again] = [this.#period, this.#runAgain];
     this.#runAgain = false;
     if (period) this.#beat += Math.floor((this.owner.supervisor.clock.now() - this.#beat) / period) * period;
-    if (again) this.#enqueue();
+    // Through the clock, so that a job which triggers itself cannot starve the event loop.
+    if (again) this.#runSoon();
     else this.#arm();
     // Last, since a listener to the change may trigger or cancel this job.
     if (!failure) this.owner.health.resolve(this.problemId);

@@ -16,6 +16,8 @@ export class Supervisor {
   readonly limits: TimeLimits;
   /** The app's tasks. Its signal is the app's, and its errors are the app's failures. */
   readonly tasks = new TaskScope();
+  /** How many workers and jobs there have been. */
+  workCount = 0;
   readonly #jobLimit: number;
   readonly #problemCounts = { hint: 0, warning: 0, error: 0 };
   #jobs: JobQueue | undefined;

@@ -28,6 +28,8 @@ export abstract class Work implements Disposable {
   protected state: WorkerStatus['state'] = 'waiting';
   readonly #kind: WorkerStatus['kind'];
   readonly #task: WorkFunction;
+  /** Names need not be unique. */
+  readonly #serial: number;
   readonly #controller = new AbortController();
   #resolveDone = noop;
   #stopListening: Cancel[] = [];
@@ -42,6 +44,7 @@ export abstract class Work implements Disposable {
     this.owner = owner;
     this.#kind = kind;
     this.#task = task;
+    this.#serial = ++owner.supervisor.workCount;
   }
 
   /** Aborts a run that is under way, and starts no more. */
@@ -85,7 +88,7 @@ export abstract class Work implements Disposable {
 
   /** The id of the warning that stands while it is failing. @internal */
   protected get problemId(): string {
-    return `${this.#kind}:${this.name}`;
+    return `${this.#kind}:${this.name}#${this.#serial}`;
   }
 
   /** Joins the owner, and is cancelled with it or by `signal`. @internal */
@@ -95,8 +98,7 @@ export abstract class Work implements Disposable {
   }
 
   /** Runs the task once, in the owner's group, and returns its failure. @internal */
-  protected async attempt(): Promise<Error | undefined> {
-    const { signal } = this;
+  protected async attempt(signal = this.signal): Promise<Error | undefined> {
     const guarded = async (): Promise<Error | undefined> => {
       this.state = 'running';
       this.#runs++;
@@ -104,7 +106,7 @@ export abstract class Work implements Disposable {
         await this.#task({ signal });
         return undefined;
       } catch (thrown) {
-        if (isAbortOf(signal, thrown)) return undefined;
+        if (isAbortOf(this.signal, thrown)) return undefined;
         const error = toError(thrown);
         this.#failures++;
         this.#lastError = this.owner.health.noteError(error);

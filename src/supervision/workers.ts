@@ -1,4 +1,5 @@
-import { badValue, checkFunction } from '../checks.js';
+import type { AbortOptions } from '../abort.js';
+import { badValue, checkFunction, checkSignal } from '../checks.js';
 import { GopiError, show } from '../errors.js';
 import { Job, type JobOptions } from './job.js';
 import type { WorkFunction, WorkOwner } from './work.js';
@@ -17,17 +18,18 @@ export class Workers {
 
   /** Starts a worker at once. If its owner is stopping, it never runs. */
   start(name: string, task: WorkFunction, options: WorkerOptions = {}): Worker {
-    this.#check(name, task);
+    this.#check(name, task, options);
     return new Worker(this.#owner, name, task, options);
   }
 
   /** Adds a job. It never runs inside this call. */
   job(name: string, task: WorkFunction, options: JobOptions = {}): Job {
-    this.#check(name, task);
+    this.#check(name, task, options);
     return new Job(this.#owner, name, task, options);
   }
 
-  #check(name: unknown, task: unknown): void {
+  #check(name: unknown, task: unknown, options: AbortOptions): void {
+    checkSignal('signal', (Object(options) as AbortOptions).signal);
     if (typeof name !== 'string' || name === '') throw badValue("A worker's or job's name", name, 'a short name');
     checkFunction(`The task of ${show(name)}`, task);
     if (this.#owner.members.size < MAX_MEMBERS) return;

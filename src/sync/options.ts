@@ -1,5 +1,5 @@
 import type { AbortOptions } from '../abort.js';
-import { badValue, checkOptions } from '../checks.js';
+import { checkSignal, badValue, checkOptions } from '../checks.js';
 import { systemClock, type Clock } from '../clock.js';
 import { formatDuration, parseDelay, type Duration } from '../duration.js';
 import { GopiError } from '../errors.js';
@@ -40,12 +40,6 @@ export function checkKnown(call: string, options: unknown, known: readonly strin
   for (const key in given) {
     if (key !== 'started' && !known.includes(key)) checkOptions(call, { ...given, started: undefined }, known);
   }
-}
-
-/** @internal */
-export function checkSignal(what: string, signal: unknown): void {
-  const usable = typeof (signal as Partial<AbortSignal> | null | undefined)?.throwIfAborted === 'function';
-  if (!usable) throw badValue(what, signal, 'an AbortSignal, such as controller.signal');
 }
 
 /** Checks the options of a wait, and throws the reason of a signal that has aborted. @internal */

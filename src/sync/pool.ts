@@ -1,6 +1,6 @@
 import { abortBecause, noop, onAbort, type AbortOptions, type Cancel } from '../abort.js';
-import { checkChoice, checkFunction, checkInteger } from '../checks.js';
-import { checkKnown, checkSignal, MAX_CAPACITY, readClock, type ClockOptions } from './options.js';
+import { checkSignal, checkChoice, checkFunction, checkInteger } from '../checks.js';
+import { checkKnown, MAX_CAPACITY, readClock, type ClockOptions } from './options.js';
 import { Pipe, type Failure } from './pipe.js';
 import { Feed } from './receiver.js';
 import { Source, type Sink } from './source.js';

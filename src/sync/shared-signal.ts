@@ -1,7 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { abortBecause, noop, onAbort, type Cancel } from '../abort.js';
-import { badValue } from '../checks.js';
-import { checkSignal } from './options.js';
+import { checkSignal, badValue } from '../checks.js';
 
 /** A signal that stays live while any member is: the opposite of `AbortSignal.any`. */
 export class SharedSignal implements Disposable {
@@ -12,7 +11,7 @@ export class SharedSignal implements Disposable {
   constructor(members: Iterable<AbortSignal> = []) {
     if (!(Symbol.iterator in Object(members))) throw badValue('The members', members, 'an array of signals');
     const all = [...members];
-    for (const member of all) checkSignal('A member', member);
+    for (const member of all) checkSignal('A member', (member as unknown) ?? null);
     const live = all.filter(({ aborted }) => !aborted);
     for (const member of live.length > 0 ? live : all) this.join(member);
   }
@@ -24,7 +23,7 @@ export class SharedSignal implements Disposable {
 
   /** Adds a member, and returns what makes it leave. It does nothing once `signal` has aborted. */
   join(member: AbortSignal): Cancel {
-    checkSignal('A member', member);
+    checkSignal('A member', (member as unknown) ?? null);
     if (this.signal.aborted) return noop;
     const entry = { stopListening: noop };
     const leave = (): void => {

@@ -1,6 +1,6 @@
 import { noop, onAbort, type AbortOptions } from '../abort.js';
-import { checkInteger } from '../checks.js';
-import { checkKnown, checkSignal, MAX_CAPACITY, readClock, type ClockOptions } from './options.js';
+import { checkSignal, checkInteger } from '../checks.js';
+import { checkKnown, MAX_CAPACITY, readClock, type ClockOptions } from './options.js';
 import { Pipe, type Failure } from './pipe.js';
 import { Feed } from './receiver.js';
 import { Source } from './source.js';

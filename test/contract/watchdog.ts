@@ -35,7 +35,7 @@ export function watchdogContract(name, open, isArmed) {
       const { app } = await open(t);
       await assert.rejects(app.run({ main: () => assert.fail('bug') }));
       await app.close();
-      assert.deepEqual([isArmed(app.watchdog), /stays armed.* within 2s/.test(app.log.at(-1))], [true, true]);
+      assert.deepEqual([isArmed(app.watchdog), /stays armed.* within 2s/.test(app.log.join())], [true, true]);
       const next = await open(t);
       await next.wait(5000);
       assert.equal(next.expired(), false);

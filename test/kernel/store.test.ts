@@ -54,7 +54,8 @@ describe('the store on real filesystems', () => {
       first.store.update('data', () => 'x'.repeat(50_000));
       await assert.rejects(first.store.flush(), { code: 'IoError', message: /the disk is full/ });
       await first.app.close();
-      assert.match(first.app.log.at(-1), /Closing sys\/store failed: .*full/);
+      assert.match(first.app.log.join('\n'), /Closing sys\/store failed: .*full/);
+      assert.equal(first.app.status().failed, true);
       assert.deepEqual([valuesIn(path), fs.existsSync(`${path}.tmp`)], [{ count: 1 }, false]);
 
       const fresh = await openStore(t, `${folder}/fresh.json`);

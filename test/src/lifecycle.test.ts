@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
-import { rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { defineModule, flag, optional } from 'gopi';
+import { gpio } from 'gopi/gpio';
 import { VirtualClock } from 'gopi/testing';
 import { openApp } from '../support/apps.js';
+import { turn } from '../support/async.js';
 import { scratchFile } from '../support/files.js';
 import { fc } from '../support/property.js';
 
@@ -168,6 +170,36 @@ describe('modules at run time', () => {
     assert.ok(app.panel.context);
   });
 
+  test('what a module took before its open failed is free for the next attempt, and closes after the driver', async (t) => {
+    const clock = new VirtualClock();
+    let attempts = 0;
+    const flaky = defineModule({
+      name: 'flaky',
+      type: 'flaky',
+      requires: [gpio],
+      open({ gpio, use }) {
+        const power = use(gpio.output(17, { initial: 1 }));
+        if (++attempts < 3) throw new Error('no answer');
+        return { close: () => power.write(0) };
+      },
+    });
+    const app = await openApp(t, { modules: [optional(flaky), gpio], args: ['-sim'], clock });
+    await clock.advance('5s');
+    assert.deepEqual([attempts, app.gpio.info(17).owner], [3, 'test']);
+    await app.stopModule(flaky);
+    assert.deepEqual([app.gpio.info(17).owner, app.log.filter((line) => line.startsWith('error'))], [null, []]);
+  });
+
+  test('a restart that nobody awaits can fail without an uncaught error', async (t) => {
+    const { broken, lamp } = house();
+    const app = await openApp(t, { modules: [optional(lamp)] });
+    broken.add('lamp');
+    app.restartModule(lamp);
+    await turn();
+    assert.equal(app.status().degraded, true);
+    await assert.rejects(app.stopModule(undefined), { code: 'BadParameter' });
+  });
+
   test('a module that the app needs is never optional', async (t) => {
     const { broken, bus, sensor, panel } = house();
     await assert.rejects(openApp(t, { modules: [optional(sensor), panel] }), /"house\/sensor" cannot be optional/);
@@ -237,7 +269,13 @@ describe('modules at run time', () => {
             app[verb](modules[target % modules.length]).catch(() => {});
             await clock.advance(wait);
           }
+          // Lets changes under way end, so that what closes from here on is the app's own close.
+          app?.stop();
+          await clock.advance('1m');
+          const closedEarlier = closeOrder.length;
+          const stillOpen = [...live].sort((a, b) => b - a);
           await Promise.all([app?.close(), clock.advance('1m')]);
+          assert.deepEqual(closeOrder.slice(closedEarlier), stillOpen);
           assert.deepEqual([violations, unclosed, clock.pending], [[], 0, 0]);
           if (!app)
             assert.deepEqual(
@@ -266,11 +304,11 @@ describe('reloading flags', () => {
       writeFileSync(configFile, typeof next === 'string' ? next : JSON.stringify({ test: next })),
       app.reload()
     );
-    return { app, heard, reload, configFile };
+    return { app, heard, reload };
   }
 
   test('takes new values, tells the app and the module, and puts a removed one back to its default', async (t) => {
-    const { app, heard, reload, configFile } = await open(t, { volume: 1 });
+    const { app, heard, reload } = await open(t, { volume: 1 });
     const events = [];
     app.reloads.listen(({ changed }) => events.push(changed));
     assert.deepEqual(await reload({ volume: 2, tune: 'dong', pin: 4 }), ['tune', 'volume']);
@@ -278,8 +316,7 @@ describe('reloading flags', () => {
     assert.ok(app.log.includes('warn Restart the app to change -pin.'));
     await reload({ volume: 2 });
     await app.reload();
-    rmSync(configFile);
-    await app.reload();
+    await reload({});
     assert.deepEqual(
       [events, heard],
       [
@@ -294,10 +331,22 @@ describe('reloading flags', () => {
     const { app, reload } = await open(t, { volume: 1 });
     assert.deepEqual(await reload({ volume: 11, tune: 'dong' }), ['tune']);
     assert.match(app.status().problems[0].message, /"volume" in "test" cannot be 11/);
-    for (const content of [{ volmue: 3, tune: 'dong' }, '{"test": ']) assert.deepEqual(await reload(content), []);
+    for (const content of [{ volmue: 3, tune: 'dong' }, '{"test": ', '', '{"tset": {}}'])
+      assert.deepEqual(await reload(content), []);
     assert.deepEqual([app.flags.volume, app.flags.tune, app.health.level], [1, 'dong', 'warning']);
     await reload({ volume: 3 });
     assert.deepEqual([app.flags.volume, app.health.level], [3, 'ok']);
+  });
+
+  test('a module that refuses a value, even later, keeps the old one', async (t) => {
+    const picky = defineModule({
+      name: 'picky',
+      flags: { tune: flag.string('ding', '', { reloadable: true }) },
+      reload: async () => assert.fail('no such tune'),
+    });
+    const { app, reload } = await open(t, {}, { modules: [picky] });
+    assert.deepEqual([await reload({ tune: 'dong', volume: 1 }), app.flags.tune], [['volume'], 'ding']);
+    assert.match(app.status().problems[0].message, /picky refused -tune: no such tune/);
   });
 
   test('the command line and the environment still win', async (t) => {

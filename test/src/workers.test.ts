@@ -201,6 +201,31 @@ describe('a job', () => {
     assert.deepEqual([app.health.level, runs, failures, app.status().lastError.message], ['ok', 51, 50, 'EIO']);
   });
 
+  test('that hangs is told, reported, and holds up no other', async (t) => {
+    const { app, clock, times, stamp } = await open(t, { jobLimit: 1 });
+    let finish, runSignal;
+    app.workers.job('hangs', ({ signal }) => ((runSignal = signal), new Promise((resolve) => (finish = resolve))), {
+      every: 10,
+      timeout: 50,
+    });
+    app.workers.job('waits', stamp, { delay: 20 });
+    await clock.advance(200);
+    assert.deepEqual([times, runSignal.reason.code, app.status().workers[0].runs], [[60], 'DeadlineExceeded', 1]);
+    assert.deepEqual(app.log, ['warn Job "hangs" failed: It took over 50ms.']);
+    finish();
+  });
+
+  test('that triggers itself leaves the event loop free, and namesakes keep their own warnings', async (t) => {
+    const app = await openApp(t);
+    app.workers.job('sample', broken).trigger();
+    const job = app.workers.job('sample', () => job.trigger());
+    job.trigger();
+    await app.clock.sleep(10);
+    assert.equal(app.health.level, 'warning');
+    assert.throws(() => app.workers.job('j', broken, { every: 1, signal: new AbortController() }), /controller.signal/);
+    assert.equal(app.status().workers.length, 2);
+  });
+
   test('pauses or slows in sleep mode, can still be triggered, and catches up on waking', async (t) => {
     const { app, clock } = await open(t);
     const runs = { pauses: [], slows: [], once: [] };

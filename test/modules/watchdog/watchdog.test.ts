@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { defineModule, optional } from 'gopi';
 import { simulated, VirtualClock } from 'gopi/testing';
 import { watchdog } from 'gopi/watchdog';
 import { WDIOC } from '../../../modules/watchdog/linux.js';
@@ -15,6 +16,43 @@ async function open(t, others = []) {
 }
 
 watchdogContract('simulator', open, (driver) => simulated(driver).armed);
+
+test('an error has the whole timeout, wherever it falls between feeds', async (t) => {
+  const { app, wait, expired } = await open(t);
+  await wait(390);
+  app.health.raise('sensor', 'error', 'Gone');
+  await wait(1990);
+  app.health.resolve('sensor');
+  await wait(5000);
+  assert.equal(expired(), false);
+});
+
+test("an app that has failed is not fed, and an optional module's error does not count", async (t) => {
+  const { app, wait, expired } = await open(t, [
+    optional(defineModule({ name: 'extra', open: ({ health }) => health.raise('x', 'error', 'Broken') })),
+  ]);
+  await wait(5000);
+  assert.equal(expired(), false);
+  app.fail(new Error('bug'));
+  await wait(5000);
+  assert.equal(expired(), true);
+});
+
+test('a failure while later modules close leaves it armed, and one before the start is complete does not', async (t) => {
+  const failsLate = defineModule({ name: 'late', open: ({ fail }) => ({ close: () => fail(new Error('lost')) }) });
+  const app = await openApp(t, { modules: [failsLate, watchdog], args: ['-sim'] });
+  await app.close();
+  assert.equal(simulated(app.watchdog).armed, true);
+  let seen;
+  const badHook = defineModule({
+    name: 'bad',
+    requires: [watchdog],
+    open: (context) => void (seen = context.watchdog),
+    run: () => assert.fail('bug'),
+  });
+  await assert.rejects(open(t, [badHook]));
+  assert.equal(simulated(seen).armed, false);
+});
 
 test('a blocked event loop lets it expire', async (t) => {
   const { clock, expired } = await open(t);

@@ -56,19 +56,21 @@ describe('a task group', () => {
         if (abortAt !== undefined) clock.after(abortAt, () => controller.abort());
         const group = new TaskGroup({ ...options, signal: controller.signal });
         const [started, errors] = [[], []];
-        let [running, most] = [0, 0];
+        let [running, most, completed] = [0, 0, 0];
         for (const [index, { delay, fails }] of plans.entries()) {
           group.run(async (context) => {
             started.push(index);
             most = Math.max(most, ++running);
             await clock.sleep(delay, context).finally(() => running--);
+            completed++;
             if (fails) throw errors[errors.push(new Error(`task ${index}`)) - 1];
           });
         }
         const outcome = watch(group.wait().finally(() => assert.equal(running, 0)));
         await clock.advance('1s');
-        assert.equal(outcome.state, errors.length > 0 ? 'rejected' : 'resolved');
-        assert.deepEqual(outcome.error?.errors ?? (outcome.error ? [outcome.error] : []), errors);
+        const expected = errors.length === 0 && completed < plans.length ? [controller.signal.reason] : errors;
+        assert.equal(outcome.state, expected.length > 0 ? 'rejected' : 'resolved');
+        assert.deepEqual(outcome.error?.errors ?? (outcome.error ? [outcome.error] : []), expected);
         assert.deepEqual(started, range(group.signal.aborted ? started.length : plans.length));
         assert.equal(most, Math.min(options.limit, plans.length));
         assertNoLeaks(clock, controller.signal);

@@ -39,8 +39,9 @@ export function checkOptions(what: string, options: unknown, known: readonly str
   }
 }
 
-/** Throws unless `signal` is an AbortSignal or undefined. Passing the controller is an easy slip. */
-export function checkSignal(what: string, signal: unknown): void {
+/** Throws unless `signal` is an AbortSignal, or undefined and not required. Passing the controller is an easy slip. */
+export function checkSignal(what: string, signal: unknown, required = false): void {
   const usable = typeof (signal as Partial<AbortSignal> | null | undefined)?.throwIfAborted === 'function';
-  if (signal !== undefined && !usable) throw badValue(what, signal, 'an AbortSignal, such as controller.signal');
+  if ((required || signal !== undefined) && !usable)
+    throw badValue(what, signal, 'an AbortSignal, such as controller.signal');
 }

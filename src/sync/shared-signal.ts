@@ -11,7 +11,7 @@ export class SharedSignal implements Disposable {
   constructor(members: Iterable<AbortSignal> = []) {
     if (!(Symbol.iterator in Object(members))) throw badValue('The members', members, 'an array of signals');
     const all = [...members];
-    for (const member of all) checkSignal('A member', (member as unknown) ?? null);
+    for (const member of all) checkSignal('A member', member, true);
     const live = all.filter(({ aborted }) => !aborted);
     for (const member of live.length > 0 ? live : all) this.join(member);
   }
@@ -23,7 +23,7 @@ export class SharedSignal implements Disposable {
 
   /** Adds a member, and returns what makes it leave. It does nothing once `signal` has aborted. */
   join(member: AbortSignal): Cancel {
-    checkSignal('A member', (member as unknown) ?? null);
+    checkSignal('A member', member, true);
     if (this.signal.aborted) return noop;
     const entry = { stopListening: noop };
     const leave = (): void => {

@@ -243,6 +243,7 @@ describe('PWM on sysfs', () => {
     const { child, printed, finished } = startScript(t, `${imports} await commandLineTool(${options});`);
     for (const cue of [/ready/, /stuck/]) {
       await printed(cue);
+      await new Promise((resolve) => setTimeout(resolve, 500)); // Two that come together count as one.
       child.kill('SIGINT');
     }
     assert.equal((await finished).status, 255);

@@ -1,10 +1,11 @@
 // No test here runs ssh: the PATH of the tool has none. test/kernel/deploy.test.ts has the real thing.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, test } from 'node:test';
 import { bundleApp } from '../../cmd/gopi/deploy/bundle.js';
+import { installer } from '../../cmd/gopi/deploy/installer.js';
 import { parseEntry } from '../../cmd/gopi/deploy/journal.js';
 import { entryOf, findProject, serviceFor } from '../../cmd/gopi/deploy/project.js';
 import { shellWord, unitText, unitWord } from '../../cmd/gopi/deploy/quoting.js';
@@ -47,13 +48,14 @@ const GOPI = installed(
   },
 );
 
-async function release(t, source, files = {}, manifest = {}) {
+async function release(t, source, files = {}, manifest = {}, links = []) {
   const folder = scratchFolder(t, {
     ...GOPI,
     'package.json': JSON.stringify({ name: 'bell', ...manifest }),
     'src/main.ts': source,
     ...files,
   });
+  for (const name of links) symlinkSync(join(folder, name), join(folder, 'node_modules', name), 'junction');
   const project = findProject(folder);
   const settings = { service: serviceFor('bell'), args: [], bringNode: false, keep: 3, timeoutMs: 1000 };
   const build = { arch: 'arm64', signal: t.signal, say: assert.fail };
@@ -160,6 +162,33 @@ describe('a release', () => {
     assert.deepEqual(packages, ['gopi@1.0.0', 'sensor@1.0.0', 'broker@1.0.0']);
   });
 
+  test('has no secrets from a listed folder or a linked package, unless they are named', async (t) => {
+    const empty = (...paths) => Object.fromEntries(paths.map((path) => [path, '']));
+    const { files } = await release(
+      t,
+      `import 'gopi'; import 'listed'; import 'whole';`,
+      {
+        ...empty('web/.env', 'web/.git/config', 'web/.gopi.json', 'web/.well-known/a', '.env.pi'),
+        'listed/package.json': JSON.stringify({ main: './main.js', files: ['./lib/*.js', '!lib/a.test.js'] }),
+        ...empty('listed/main.js', 'listed/lib/a.js', 'listed/keys/id_rsa', 'listed/binding.gyp'),
+        'listed/build/a.node': elf(183),
+        'whole/package.json': '{}',
+        ...empty('whole/index.js', 'whole/.aws/credentials'),
+      },
+      { gopi: { files: ['web', '.env.pi'] } },
+      ['listed', 'whole'],
+    );
+    assert.deepEqual([...files.keys()].filter((path) => /^app\/(?!.*(\/gopi\/|package.json))/.test(path)).sort(), [
+      'app/.env.pi',
+      'app/node_modules/listed/build/a.node',
+      'app/node_modules/listed/lib/a.js',
+      'app/node_modules/listed/main.js',
+      'app/node_modules/whole/index.js',
+      'app/src/main.mjs',
+      'app/web/.well-known/a',
+    ]);
+  });
+
   test('leaves out what the Pi has already, unless its mode differs', async (t) => {
     const [first, second] = [await release(t, `import 'gopi'; f(1)`), await release(t, `import 'gopi'; f(2)`)];
     const listing = [...first.sums.values()].map((sum) => `gopi-file ${sum}\n`).join('');
@@ -227,11 +256,42 @@ describe('a target', () => {
   });
 });
 
+describe('the installer', { skip: needsLinux }, () => {
+  test('starts the present release again when the disk has no room for another unit', (t) => {
+    const unit = (number) => `WorkingDirectory=/releases/${number}/app\n`;
+    const folder = scratchFolder(t, {
+      'system/bell.service': unit(2),
+      'releases/1/service': unit(1),
+      'releases/2/service': unit(2),
+      'releases/2/previous': '1',
+    });
+    const standIns = `id() { echo 0; }; sleep() { :; }; journalctl() { :; }; flock() { :; }; cp() { return 1; }
+      systemctl() { case $1 in show) echo ActiveState=active ;; start | stop) echo $1 >last ;; esac; }`;
+    const script = installer({ unit: 'bell.service', folder: '.' }, 'arm64', 3).replace(/\/(etc|run)\/systemd/g, '.');
+    const { stderr } = spawnSync('sh', ['-c', `${standIns}\n${script}`, 'install', 'rollback'], { cwd: folder });
+    assert.match(String(stderr), /Went back to release 2, which is running/);
+    assert.equal(readFileSync(join(folder, 'last'), 'utf8'), 'start\n');
+  });
+});
+
 describe('the commands', { skip: needsLinux }, () => {
+  test('-out replaces an earlier tarball and nothing else, and names a path that it cannot write', async (t) => {
+    const folder = scratchFolder(t, { 'main.ts': 'mine' });
+    const write = (path, text) => writeTarball(join(folder, path), [['a', { text }]]);
+    await assert.rejects(write('main.ts', ''), /main.ts exists, and is not a tarball/);
+    assert.equal(readFileSync(join(folder, 'main.ts'), 'utf8'), 'mine');
+    for (const text of ['old', 'new']) await write('a.tgz', text);
+    assert.equal(run(folder, 'tar', '-xzOf', 'a.tgz'), 'new');
+    for (const path of ['absent/a.tgz', 'main.ts/a.tgz']) await assert.rejects(write(path, ''), /is not a folder/);
+  });
+
   test('new writes a project, whose tarball runs with its arguments', async (t) => {
     const folder = scratchFolder(t);
-    const project = join(folder, `Bob's $bell`);
-    assert.match((await tool(t, folder, 'new', project, '-install=false')).stdout, /^Wrote bob-s-bell in/);
+    const name = `-Bob's $bell`;
+    const project = join(folder, name);
+    const made = await tool(t, folder, 'new', '-install=false', '--', name);
+    assert.match(made.stdout, /^Wrote bob-s-bell in/);
+    assert.equal(run(folder, 'sh', '-c', `${/^ {2}cd .*/m.exec(made.stdout)[0]} && ls src`), 'app.ts\nmain.ts\n');
     assert.match((await tool(t, folder, 'new', project)).stderr, /is not an empty folder/);
     mkdirSync(join(project, 'node_modules/gopi'), { recursive: true });
     const vendored = JSON.parse(readFileSync(join(project, 'package.json'))).dependencies.gopi.replace('file:', '');
@@ -239,7 +299,7 @@ describe('the commands', { skip: needsLinux }, () => {
     symlinkSync(resolve('node_modules/smol-toml'), join(project, 'node_modules/smol-toml'));
     writeFileSync(join(project, 'package.json'), `\uFEFF${readFileSync(join(project, 'package.json'))}`);
 
-    const flags = ['-out', '../a b.tgz', `-arch=${process.arch}`];
+    const flags = ['-out', '../a 12:30.tgz', `-arch=${process.arch}`];
     const args = ['--', '-sim', '-gpio.script=50ms 17=0 100ms stop'];
     const plan = await tool(t, project, 'deploy', '-dry-run', ...flags, ...args);
     assert.match(plan.stdout, /^ExecStart=.* "-sim" "-gpio.script=50ms 17=0 100ms stop"$/m);

@@ -7,7 +7,7 @@ import { formatSize, within } from '../deploy/files.js';
 import { WENT_BACK } from '../deploy/installer.js';
 import { failIfInterrupted } from '../deploy/programs.js';
 import { entryOf, findProject, nameFlag, serviceFor, type Service } from '../deploy/project.js';
-import { shellWord } from '../deploy/quoting.js';
+import { shellPath, shellWord } from '../deploy/quoting.js';
 import { changesSince, makeRelease, type Release } from '../deploy/release.js';
 import { NODE_PACKAGES } from '../deploy/runtime.js';
 import { checkDestination, Ssh } from '../deploy/ssh.js';
@@ -63,7 +63,7 @@ async function deployOffline(job: Job, destination: string | undefined): Promise
   }
   const size = await writeTarball(flags.out, within(service.id, release.files), signal);
   say(`Wrote ${flags.out}, ${formatSize(size)}, for linux-${arch}. Copy it to ${destination ?? 'the Pi'}, and there:`);
-  say(`  tar -xzf ${shellWord(basename(flags.out))} && sudo sh ${service.id}/install`);
+  say(`  tar -xzf ${shellPath(basename(flags.out))} && sudo sh ${service.id}/install`);
   if (flags.node === 'auto') say('It needs Node 20.5 or later there. With -node=bring it has its own.');
 }
 

@@ -6,7 +6,7 @@ import { listFiles, within, type Files } from '../deploy/files.js';
 import { ownPackage, type Package } from '../deploy/manifest.js';
 import { failIfInterrupted, npm } from '../deploy/programs.js';
 import { plainWord } from '../deploy/project.js';
-import { shellWord } from '../deploy/quoting.js';
+import { shellPath } from '../deploy/quoting.js';
 import { writeTarball } from '../deploy/tar.js';
 import { projectFiles } from '../new/template.js';
 
@@ -63,7 +63,7 @@ export const create = defineCommand({
         throw new GopiError('IoError', `"npm install" failed. The project is written, so run that again in ${folder}.`);
       }
     }
-    const steps = [`cd ${shellWord(given)}`, ...(flags.install ? [] : ['npm install']), 'npm test'];
+    const steps = [`cd ${shellPath(given)}`, ...(flags.install ? [] : ['npm install']), 'npm test'];
     console.log('Next:');
     for (const step of [...steps, 'npx gopi deploy USER@HOST']) console.log('  %s', printable(step));
   },

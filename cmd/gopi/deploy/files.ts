@@ -9,6 +9,11 @@ export type Content = ({ readonly source: string } | { readonly text: string }) 
 /** Contents by relative path, with forward slashes. */
 export type Files = Map<string, Content>;
 
+/** Tells a name that usually holds secrets. Every user of the Pi can read a release. */
+export function isPrivate(name: string): boolean {
+  return /^\.(git|ssh|npmrc|netrc|gopi\.json|envrc|env(\..*)?)$/.test(name);
+}
+
 /** Reads a content. */
 export function bytesOf(content: Content): Buffer {
   return 'text' in content ? Buffer.from(content.text) : readFileSync(content.source);

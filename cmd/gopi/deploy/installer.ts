@@ -63,7 +63,8 @@ activate() {
     systemctl daemon-reload
     systemctl reset-failed "$unit" 2>/dev/null || true
     say 'There is no earlier release, so the service was removed.' >&2
-  elif switch_to "$2" && comes_up; then
+  # On a full disk no unit can be written, but the old one is still in place.
+  elif { [ "$(running)" = "$2" ] || switch_to "$2"; } && comes_up; then
     say "Went back to release $2, which is running." >&2
     outcome=$went_back
     return

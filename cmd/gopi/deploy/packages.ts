@@ -1,16 +1,17 @@
 // Gathers the npm packages of a release. They go whole, since a bundler cannot see the addons, WebAssembly, workers and
 // data files that a package loads by path.
-import { join, posix } from 'node:path';
+import { existsSync, readdirSync } from 'node:fs';
+import { join, posix, sep } from 'node:path';
 import { GopiError } from 'gopi';
 import type { Uses } from './bundle.js';
 import type { Build } from './downloads.js';
-import { bytesOf, listFiles, within, type Files } from './files.js';
+import { bytesOf, isPrivate, listFiles, within, type Files } from './files.js';
 import { findPackage, type Package } from './manifest.js';
 import { optionalPackages, suits, unsuitable, withTargetAddons } from './platform.js';
 import { addonBinary } from './runtime.js';
 
 const MAX_NESTING = 20;
-const UNUSED_AT_RUN_TIME = /^(node_modules|\.git|\.npmrc|\.env(\..*)?)$|\.d\.[cm]?ts(\.map)?$/;
+const isLeftOut = (name: string): boolean => isPrivate(name) || /^node_modules$|\.d\.[cm]?ts(\.map)?$/.test(name);
 
 /** A package that something asks for. */
 interface Wanted {
@@ -71,11 +72,26 @@ function reachedText(files: Files, modules: Iterable<string>): string {
 
 // A checkout has much more in it than the package.
 async function filesOfGopi(gopi: Package, build: Build): Promise<Files> {
-  const own = (path: string): Files =>
-    listFiles(join(gopi.folder, path), path, (name) => UNUSED_AT_RUN_TIME.test(name));
+  const own = (path: string): Files => listFiles(join(gopi.folder, path), path, isLeftOut);
   const shipped = (gopi.manifest.files ?? ['dist']).filter((path) => !/^(docs|native|prebuilds|scripts)\b/.test(path));
   const files: Files = new Map(['package.json', 'LICENSE', ...shipped].flatMap((path) => [...own(path)]));
   return files.set(`prebuilds/linux-${build.arch}/gopi.node`, { source: await addonBinary(gopi, build) });
+}
+
+// A linked package is somebody's working folder, which npm has not sifted.
+function filesOfPackage({ folder, manifest }: Package): Files {
+  if (folder.split(sep).includes('node_modules')) return listFiles(folder, '', isLeftOut);
+  const { files = ['*'], main = 'index.js' } = manifest;
+  // An addon that is compiled at install is in no list.
+  const built = existsSync(join(folder, 'binding.gyp')) ? ['build'] : [];
+  const tops = ['package.json', main, `${main}.js`, ...built, ...files]
+    .filter((entry) => !entry.startsWith('!'))
+    .map((entry) => posix.join('.', entry).split('/')[0] ?? '');
+  const hasPattern = tops.some((top) => /[*?[{]|^\.$/.test(top));
+  const names = readdirSync(folder)
+    .filter((name) => !isLeftOut(name) && (tops.includes(name) || (hasPattern && !name.startsWith('.'))))
+    .sort();
+  return new Map(names.flatMap((name) => [...listFiles(join(folder, name), name, isLeftOut)]));
 }
 
 /** Lays packages out as npm does: at the top, unless another version is in the way. */
@@ -124,8 +140,7 @@ class Tree {
   async #filesOf(found: Package): Promise<Files | undefined> {
     if (found.manifest.name === 'gopi') return filesOfGopi(found, this.#build);
     if (!suits(found.manifest, this.#build.arch)) return undefined;
-    const files = listFiles(found.folder, '', (name) => UNUSED_AT_RUN_TIME.test(name));
-    return withTargetAddons(files, this.#build.arch);
+    return withTargetAddons(filesOfPackage(found), this.#build.arch);
   }
 }
 

@@ -5,6 +5,11 @@ export function shellWord(text: string): string {
   return /^[\w@:./-]+$/.test(text) ? text : `'${text.replace(/['\\]/g, "'\\$&'")}'`;
 }
 
+/** Makes a path one word that is no option, nor the `HOST:FILE` that tar looks for. */
+export function shellPath(path: string): string {
+  return shellWord(/^-|^[^/\\]*:(?![/\\])/.test(path) ? `./${path}` : path);
+}
+
 /** Makes one argument of `ExecStart=`, where systemd expands `%`, `$` and backslashes. */
 export function unitWord(text: string): string {
   const escaped = text

@@ -5,7 +5,7 @@ import { GopiError } from 'gopi';
 import { groupsOf, needsOf } from '../doctor/needs.js';
 import type { Bundle } from './bundle.js';
 import type { Build } from './downloads.js';
-import { bytesOf, listFiles, within, type Content, type Files } from './files.js';
+import { bytesOf, isPrivate, listFiles, within, type Content, type Files } from './files.js';
 import { installer } from './installer.js';
 import { gatherPackages } from './packages.js';
 import { pathInProject, type Project, type Service } from './project.js';
@@ -53,7 +53,7 @@ export async function makeRelease(
 ): Promise<Release> {
   const own = ['package.json', ...project.files]
     .map((path) => pathInProject(project, path, '"files" in the "gopi" section of package.json'))
-    .flatMap((path) => [...listFiles(join(project.folder, path), path)]);
+    .flatMap((path) => [...listFiles(join(project.folder, path), path, isPrivate)]);
   const { files: installed, packages, modules } = await gatherPackages(project, app, build);
   if (!installed.has('node_modules/gopi/package.json')) {
     const fix = 'Only an app that runs commandLineTool tells systemd that it is ready.';

@@ -1,11 +1,13 @@
 // Writes POSIX tar files, so that no tar program is needed here and every system makes the same bytes.
-import { createWriteStream, renameSync, rmSync, statSync } from 'node:fs';
+import { createWriteStream, existsSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { GopiError } from 'gopi';
 import { bytesOf, type Content } from './files.js';
 
 const BLOCK = 512;
+const GZIP_MAGIC = '1f8b';
 // Fixed, and in the past even for a Pi that has never had the time.
 const MODIFIED_SECONDS = 1e9;
 
@@ -45,10 +47,20 @@ function* archive(entries: Entries): Generator<Buffer> {
   yield Buffer.alloc(2 * BLOCK);
 }
 
+// A slip such as "-out src/main.ts" must not cost the user that file. An empty one is what mktemp makes.
+function checkReplaceable(path: string): void {
+  const folder = dirname(path);
+  if (!existsSync(folder) || !statSync(folder).isDirectory()) {
+    throw new GopiError('NotFound', `Cannot write ${path}: ${folder} is not a folder. Make it, or name another.`);
+  }
+  if (!existsSync(path)) return;
+  if (statSync(path).isFile() && ['', GZIP_MAGIC].includes(readFileSync(path).toString('hex', 0, 2))) return;
+  throw new GopiError('BadParameter', `${path} exists, and is not a tarball. Name another file, such as app.tgz.`);
+}
+
 /** Writes a gzipped tar file, whole or not at all, and returns its size. */
 export async function writeTarball(path: string, entries: Entries, signal?: AbortSignal): Promise<number> {
-  const existing = statSync(path, { throwIfNoEntry: false });
-  if (existing && !existing.isFile()) throw new GopiError('BadParameter', `${path} is not a file. Name a file.`);
+  checkReplaceable(path);
   const part = `${path}.${process.pid}.part`;
   try {
     await pipeline(archive(entries), createGzip(), createWriteStream(part), { signal });

@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { hardware } from 'gopi/hardware';
 import { simulated } from 'gopi/testing';
 import { examine } from '../../cmd/gopi/commands/doctor.js';
-import { checkDevices, checkPackages } from '../../cmd/gopi/doctor/checks.js';
+import { checkDevices, checkPackages, combineAlternatives } from '../../cmd/gopi/doctor/checks.js';
 import { Machine } from '../../cmd/gopi/doctor/machine.js';
 import { groupsOf, needsOf } from '../../cmd/gopi/doctor/needs.js';
 import { entryPoints } from '../../scripts/entry-points.js';
@@ -34,6 +34,14 @@ test('a display is a card or else a framebuffer, and whoever has the card is nam
   const { status, detail } = check('display', root);
   assert.deepEqual([status, detail], ['warning', '/dev/dri/card1 is open in labwc (process 9999999).']);
   assert.deepEqual(new Set(groupsOf(['display'])), new Set(['video', 'render', 'i2c']));
+});
+
+test('keymaps work with a keyboard and no infrared, but not with neither', (t) => {
+  const { anyOne, uses } = needsOf(['keymap']).find(({ module }) => module === 'keymap');
+  const verdict = (files) => combineAlternatives(uses.map((module) => check(module, scratchFolder(t, files))));
+  const { status, fix } = verdict({ 'dev/input/event0': '' });
+  assert.deepEqual([anyOne, status, verdict({}).status], [true, 'warning', 'error']);
+  assert.match(fix, /^Add dtoverlay=gpio-ir/);
 });
 
 test('only the missing packages are in the install command', () => {

@@ -4,7 +4,15 @@ import { join } from 'node:path';
 import { hardware, type Hardware } from 'gopi/hardware';
 import { defineCommand, listingFlags } from '../command.js';
 import { findPackage, ownPackage } from '../deploy/manifest.js';
-import { broken, checkDevices, checkPackages, combine, fine, type Finding } from '../doctor/checks.js';
+import {
+  broken,
+  checkDevices,
+  checkPackages,
+  combine,
+  combineAlternatives,
+  fine,
+  type Finding,
+} from '../doctor/checks.js';
 import { Machine } from '../doctor/machine.js';
 import { NEEDS, needsOf } from '../doctor/needs.js';
 import { probe } from '../doctor/probes.js';
@@ -53,6 +61,8 @@ export async function examine(board: Hardware, machine: Machine): Promise<(Findi
 
   async function checkModule(name: string): Promise<Finding> {
     if (name === 'hardware') return checkBoard(board);
+    const { anyOne, uses = [] } = NEEDS.find(({ module }) => module === name) ?? {};
+    if (anyOne) return combineAlternatives(await Promise.all(uses.map(checkModule)));
     const findings: Finding[] = [];
     for (const needs of needsOf([name])) {
       if (needs.packages) findings.push(checkPackages(needs.packages, isInstalled));

@@ -27,6 +27,14 @@ export function combine(findings: readonly Finding[]): Finding {
   };
 }
 
+/** Joins the findings of alternatives. It is an error only if none of them works. */
+export function combineAlternatives(findings: readonly Finding[]): Finding {
+  const all = combine(findings);
+  return all.status === 'error' && findings.some(({ status }) => status !== 'error')
+    ? { ...all, status: 'warning' }
+    : all;
+}
+
 /** Checks that a module has a device, may open it, and need not share it. */
 export function checkDevices(needs: ModuleNeeds, machine: Machine, isRaspberryPi: boolean): Finding {
   const { devices = [] } = needs;

@@ -34,6 +34,8 @@ export interface ModuleNeeds {
   readonly network?: boolean;
   /** Modules that it brings into an app without the app importing them. */
   readonly uses?: readonly string[];
+  /** Whether it works with any one of those. */
+  readonly anyOne?: boolean;
 }
 
 const give = (match: string) => (group: string) => `${match}, GROUP="${group}", MODE="0660"`;
@@ -98,7 +100,7 @@ export const NEEDS: readonly ModuleNeeds[] = [
     // An OLED is on I2C.
     groups: ['render', 'i2c'],
   },
-  { module: 'keymap', uses: ['input', 'lirc'] },
+  { module: 'keymap', uses: ['input', 'lirc'], anyOne: true },
   { module: 'graphics', uses: ['display'] },
   { module: 'sprites', uses: ['graphics'] },
   { module: 'vector', uses: ['graphics'], packages: ['@napi-rs/canvas'] },

@@ -98,4 +98,15 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Print the protocol and scancode of each button in a file',
     load: async () => (await import('./commands/ir.js')).decode,
   },
+  {
+    name: 'serve',
+    summary: 'Share chosen pins, buses and input with other machines',
+    load: async () => (await import('./commands/serve.js')).serve,
+  },
+  {
+    name: 'pair',
+    args: '[HOST...]',
+    summary: 'Make the certificate and token that pair a laptop with a Pi',
+    load: async () => (await import('./commands/pair.js')).pair,
+  },
 ];

@@ -1,6 +1,6 @@
 import { GopiError } from '../../src/index.js';
 import { show } from '../../src/internal.js';
-import type { Drive, Edge, Level, PinInfo, PinMode, Pull } from './types.js';
+import type { ClosePolicy, Drive, Edge, Level, PinInfo, PinMode, Pull } from './types.js';
 
 /** The most pins in one request: their values travel as the bits of one word, the first pin's in bit 0. */
 export const MAX_LINES = 32;
@@ -68,7 +68,14 @@ export interface GpioBackend {
   inspect(pin: number): LineInfo;
   /** Throws NotImplemented for settings that it lacks, before anything is touched. */
   check?(config: LineConfig, pins: readonly number[]): void;
-  request(pins: readonly number[], config: LineConfig, owner: string, sink: EdgeSink): Lines;
+  /** The driver applies `onClose`. It is given for a back end that may have to do so in the driver's absence. */
+  request(
+    pins: readonly number[],
+    config: LineConfig,
+    owner: string,
+    sink: EdgeSink,
+    onClose?: readonly ClosePolicy[],
+  ): Lines;
   close(): void;
 }
 

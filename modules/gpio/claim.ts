@@ -49,7 +49,7 @@ export class Claim implements EdgeSink, PinWriter {
     this.#released = released;
     host.backend.check?.(config, pins);
     try {
-      this.#lines = host.backend.request(pins, config, owner, this);
+      this.#lines = host.backend.request(pins, config, owner, this, onClose);
     } catch (cause) {
       throw ioError(`Claiming ${this.name}`, cause);
     }

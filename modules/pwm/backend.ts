@@ -1,5 +1,5 @@
 import { GopiError } from '../../src/index.js';
-import type { Polarity } from './types.js';
+import type { Polarity, PwmClosePolicy } from './types.js';
 
 /** A signal in whole nanoseconds. The driver has checked that the period is positive and holds the pulse. */
 export interface Timing {
@@ -25,8 +25,11 @@ export interface Route {
   readonly channel: string;
   /** The signal that is running, if there is one and the back end can tell. It changes nothing. */
   current(): Timing | undefined;
-  /** Gets the channel ready and leaves the wire alone. A wait ends with the signal's reason when that aborts. */
-  open(signal: AbortSignal): Promise<Output> | Output;
+  /**
+   * Gets the channel ready and leaves the wire alone. A wait ends with the signal's reason when that aborts.
+   * The driver applies `onClose`. It is given for a back end that may have to do so in the driver's absence.
+   */
+  open(signal: AbortSignal, onClose?: PwmClosePolicy): Promise<Output> | Output;
 }
 
 /** A source of PWM. */

@@ -42,7 +42,7 @@ export class Claims {
     const opening = new AbortController();
     const cancels = [signal, this.#lifetime.signal].map((each) => onAbort(each, () => opening.abort(each?.reason)));
     try {
-      const output = await route.open(opening.signal);
+      const output = await route.open(opening.signal, onClose);
       if (opening.signal.aborted) output.close(false);
       opening.signal.throwIfAborted();
       const changed = (timing: Timing | undefined): void => this.#publish(pin, timing);

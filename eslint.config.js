@@ -52,6 +52,16 @@ export default defineConfig(
       message: 'Reach the core through its index.ts or internal.ts.',
     },
   ),
+  // Remote hardware is a back end of five modules, and serves theirs.
+  forbidImports(
+    ['modules/remote/**'],
+    byPackageName,
+    { regex: '^(\\.\\./)+cmd/', message: 'A module does not import a program.' },
+    {
+      regex: '^(\\.\\./)+(src|native)/(?!(index|internal)\\.js$)',
+      message: 'Reach the core through its index.ts or internal.ts.',
+    },
+  ),
   forbidImports(['modules/devices/**'], byPackageName, {
     regex: '^\\.\\./(?!(\\.\\./src/(index|testing)|(?!common/)\\w+/index)\\.js$)',
     message: 'Devices are written on the public API alone.',

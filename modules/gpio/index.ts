@@ -29,10 +29,11 @@ export const gpio = defineModule({
     const settings = { hardware, logger, defaultOwner: params.EXECNAME, defaultOnClose } as const;
     if (hardware.simulated) {
       const backend = new SimulatedGpio(hardware, clock, logger);
-      return new Gpio(backend, { ...settings, simulator: new GpioSimulator(backend) });
+      return new Gpio(hardware.using('gpio', backend), { ...settings, simulator: new GpioSimulator(backend) });
     }
     if (flags['gpio.script']) throw new GopiError('BadParameter', '-gpio.script drives simulated pins. Add -sim.');
-    return new Gpio(openBackend(flags, hardware, clock, logger), settings);
+    const backend = hardware.remote?.gpio() ?? openBackend(flags, hardware, clock, logger);
+    return new Gpio(hardware.using('gpio', backend), settings);
   },
   run(driver, app) {
     const simulator = driver[simulation];

@@ -1,5 +1,6 @@
 import { GopiError, simulation, type Cancel, type Simulable } from '../../src/index.js';
 import { show } from '../../src/internal.js';
+import type { Backends, RemoteBoard } from '../remote/index.js';
 import type { HardwareBackend, LoadAverage } from './backend.js';
 import { headerOf, resolvePin, type HeaderPin, type Pin } from './header.js';
 import type { Board } from './revision.js';
@@ -13,11 +14,16 @@ export class Hardware implements Simulable<HardwareSimulator> {
   /** Whether `-sim` is on. */
   readonly simulated: boolean;
   readonly [simulation]: HardwareSimulator | undefined;
+  /** With `-remote`, where the other modules get their back ends. @internal */
+  readonly remote: RemoteBoard | undefined;
+  /** The back ends that those modules have opened, for a server to share. @internal */
+  readonly backends: Partial<Backends> = {};
   readonly #backend: HardwareBackend;
   readonly #reservations = new Map<number, { readonly owner: string }>();
 
   /** @internal */
-  constructor(backend: HardwareBackend, simulator?: HardwareSimulator) {
+  constructor(backend: HardwareBackend, simulator?: HardwareSimulator, remote?: RemoteBoard) {
+    this.remote = remote;
     this.#backend = backend;
     this.board = Object.freeze(backend.board());
     this.header = headerOf(this.board);
@@ -69,6 +75,11 @@ export class Hardware implements Simulable<HardwareSimulator> {
     return () => {
       for (const pin of numbers) if (this.#reservations.get(pin) === reservation) this.#reservations.delete(pin);
     };
+  }
+
+  /** Notes a module's back end, and returns it. @internal */
+  using<Kind extends keyof Backends>(kind: Kind, backend: Backends[Kind]): Backends[Kind] {
+    return (this.backends[kind] = backend);
   }
 
   /** Names the part of this app that has reserved a pin. */

@@ -18,8 +18,16 @@ export const hardware = defineModule({
   flags: {
     sim: flag.bool(false, 'Run on a simulated board'),
     'sim.revision': flag.string('c03114', 'Revision code of the simulated board'),
+    remote: flag.string('', 'Use the hardware that "gopi serve" shares at this address or discovered name'),
+    'remote.pairing': flag.string('', "That machine's pairing file, if it is not in ~/.config/gopi/rpc"),
+    'remote.insecure': flag.bool(false, 'Reach that machine without TLS'),
   },
-  open({ flags, clock, logger }) {
+  open(context) {
+    const { flags, clock, logger } = context;
+    if (flags.remote) {
+      const connecting = import('../remote/client/board.js').then(({ connectBoard }) => connectBoard(context));
+      return connecting.then((remote) => new Hardware(remote.hardware, undefined, remote));
+    }
     if (flags.sim) {
       const backend = new SimulatedHardware(flags['sim.revision'], clock);
       logger.info('Running on a %s', backend.board().model);
@@ -33,4 +41,5 @@ export const hardware = defineModule({
     }
     return new Hardware(new LinuxHardware());
   },
+  run: (driver, app) => driver.remote?.checkFlags(app.flagSet.supplied),
 });

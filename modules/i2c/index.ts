@@ -1,6 +1,7 @@
 import { defineModule, flag } from '../../src/index.js';
 import { MAX_BUS } from '../common/bus-pool.js';
 import { hardware } from '../hardware/index.js';
+import type { I2cBackend } from './backend.js';
 import { i2cBusBackend } from './i2c-bus.js';
 import { I2c } from './i2c.js';
 import { openLinuxI2c } from './linux.js';
@@ -26,11 +27,14 @@ export const i2c = defineModule({
   },
   open({ flags, hardware, logger, clock }) {
     const settings = { hardware, logger, clock, defaultBus: flags['i2c.bus'] };
+    const driverOn = (backend: I2cBackend, simulator?: I2cSimulator): I2c =>
+      new I2c(hardware.using('i2c', backend), { ...settings, simulator });
+    if (hardware.remote) return driverOn(hardware.remote.i2c());
     if (hardware.simulated) {
       const simulator = new I2cSimulator(settings.defaultBus);
-      return new I2c((bus) => simulator.openPort(bus), { ...settings, simulator });
+      return driverOn((bus) => simulator.openPort(bus), simulator);
     }
-    if (flags['i2c.backend'] === 'i2c-bus') return new I2c(i2cBusBackend(hardware.board), settings);
-    return new I2c((bus) => openLinuxI2c(bus, hardware.board), settings);
+    if (flags['i2c.backend'] === 'i2c-bus') return driverOn(i2cBusBackend(hardware.board));
+    return driverOn((bus) => openLinuxI2c(bus, hardware.board));
   },
 });

@@ -32,8 +32,8 @@ export const input = defineModule({
     const settings = { clock, logger, exclusive: flags['input.exclusive'] };
     const backend = hardware.simulated ? new SimulatedInput(clock) : undefined;
     const driver = backend
-      ? new Input(backend, { ...settings, simulator: new InputSimulator(backend) })
-      : new Input(new LinuxInput(logger), settings);
+      ? new Input(hardware.using('input', backend), { ...settings, simulator: new InputSimulator(backend) })
+      : new Input(hardware.using('input', hardware.remote?.input() ?? new LinuxInput(logger)), settings);
     try {
       if (flags['input.open'] && !flags['input.replay']) driver.open(filter);
     } catch (error) {

@@ -2,6 +2,7 @@ import { defineModule, flag, GopiError } from '../../src/index.js';
 import { parseDelay } from '../../src/internal.js';
 import { openPigpio } from '../common/pigpio.js';
 import { hardware } from '../hardware/index.js';
+import type { PwmBackend } from './backend.js';
 import { SysfsPwm } from './linux.js';
 import { PigpioPwm } from './pigpio.js';
 import { parsePinMap } from './pin-map.js';
@@ -46,23 +47,26 @@ export const pwm = defineModule({
   flags: declared,
   async open({ flags, hardware, logger, clock, params, signal }) {
     const context = { hardware, logger, clock, defaultOwner: params.EXECNAME };
+    const driverOn = (backend: PwmBackend, simulator?: PwmSimulator): Pwm =>
+      new Pwm(hardware.using('pwm', backend), context, simulator);
+    if (hardware.remote) return driverOn(hardware.remote.pwm());
     const map = parsePinMap(flags['pwm.map'], hardware);
     const timeoutMs = parseDelay(flags['pwm.timeout'], '-pwm.timeout');
     if (hardware.simulated) {
       const gpioPins = (flags['pwm.gpio'].match(/[^\s,]+/g) ?? []).map((pin) => hardware.pinNumber(pin));
       const backend = new SimulatedPwm(hardware, logger, gpioPins, map);
-      return new Pwm(backend, context, new PwmSimulator(backend, hardware));
+      return driverOn(backend, new PwmSimulator(backend, hardware));
     }
     refuseUnusedFlags(flags);
     if (flags['pwm.backend'] === 'pigpio') {
-      return new Pwm(new PigpioPwm(openPigpio('-pwm.backend=pigpio', hardware.board.soc)), context);
+      return driverOn(new PigpioPwm(openPigpio('-pwm.backend=pigpio', hardware.board.soc)));
     }
     if (flags['pwm.backend'] === 'pi-blaster') {
       const { openPiBlaster } = await import('./pi-blaster.js');
       const { 'pi-blaster.fifo': fifo, 'pi-blaster.exec': exec, 'pi-blaster.period': periodMs } = flags;
-      return new Pwm(await openPiBlaster({ fifo, exec, periodMs }, logger, signal), context);
+      return driverOn(await openPiBlaster({ fifo, exec, periodMs }, logger, signal));
     }
-    return new Pwm(new SysfsPwm({ family: familyOf(hardware.board), map, clock, timeoutMs }), context);
+    return driverOn(new SysfsPwm({ family: familyOf(hardware.board), map, clock, timeoutMs }));
   },
   halt: (driver) => driver.close(),
 });

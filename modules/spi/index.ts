@@ -1,6 +1,7 @@
 import { defineModule, flag } from '../../src/index.js';
 import { MAX_BUS } from '../common/bus-pool.js';
 import { hardware } from '../hardware/index.js';
+import type { SpiBackend } from './backend.js';
 import { LinuxSpi } from './linux.js';
 import { MAX_CHIP_SELECT, MAX_DELAY_MICROSECONDS } from './options.js';
 import { SpiSimulator } from './simulated.js';
@@ -27,11 +28,14 @@ export const spi = defineModule({
   open({ flags, hardware, logger, clock }) {
     const defaultAddress = { bus: flags['spi.bus'], chipSelect: flags['spi.slave'] };
     const context = { hardware, logger, clock, defaultAddress, delayMicroseconds: flags['spi.delay'] };
+    const driverOn = (backend: SpiBackend, simulator?: SpiSimulator): Spi =>
+      new Spi(hardware.using('spi', backend), { ...context, simulator });
+    if (hardware.remote) return driverOn(hardware.remote.spi());
     if (hardware.simulated) {
       const simulator = new SpiSimulator(defaultAddress);
-      return new Spi((bus) => simulator.openPort(bus), { ...context, simulator });
+      return driverOn((bus) => simulator.openPort(bus), simulator);
     }
-    if (flags['spi.backend'] === 'spi-device') return new Spi(spiDeviceBackend(hardware.board), context);
-    return new Spi((bus) => new LinuxSpi(bus, hardware.board), context);
+    if (flags['spi.backend'] === 'spi-device') return driverOn(spiDeviceBackend(hardware.board));
+    return driverOn((bus) => new LinuxSpi(bus, hardware.board));
   },
 });

@@ -1,0 +1,79 @@
+// Decides how a client reaches a server. The result is plain data, which another thread can use too.
+import { existsSync, readdirSync } from 'node:fs';
+import { isIP } from 'node:net';
+import { join } from 'node:path';
+import { GopiError, type ModuleContext } from '../../src/index.js';
+import { formatEndpoint, isLoopback, type Endpoint } from './address.js';
+import { MAX_MESSAGE_BYTES } from './methods.js';
+import { environmentToken, pairingFolder, readPairing, type Pairing } from './secrets.js';
+
+/** One way to a server. `host` is what is dialled, and `name` is what its certificate must be for. */
+export interface Route extends Endpoint {
+  readonly name: string;
+}
+
+/** What the user has said about trust. */
+export interface Trust {
+  /** The path of a pairing file, or empty to look for one. */
+  readonly pairing: string;
+  readonly insecure: boolean;
+  readonly env: ModuleContext['env'];
+  /** The first word of the flags that set these. */
+  readonly flagPrefix: string;
+}
+
+/** All that grpc-js needs for a channel. */
+export interface Dial {
+  readonly address: string;
+  readonly target: string;
+  readonly options: Readonly<Record<string, string | number>>;
+  /** A server passes if its certificate has the fingerprint, or is one for `name` that `roots` vouch for. */
+  readonly tls: { readonly roots?: string; readonly fingerprint?: string; readonly name: string } | undefined;
+  readonly token: string | undefined;
+}
+
+/** Plans a connection. Only loopback goes without TLS unasked: nothing that a server says can turn it off. */
+export function planDial(route: Route, trust: Trust): Dial {
+  const { host, name } = route;
+  const { flagPrefix: prefix, env, insecure } = trust;
+  if (insecure && trust.pairing) {
+    throw new GopiError(
+      'BadParameter',
+      `-${prefix}.insecure turns off the TLS that -${prefix}.pairing asks for. Give one.`,
+    );
+  }
+  const plain = insecure || (!trust.pairing && isLoopback(host));
+  const pairing = plain
+    ? undefined
+    : trust.pairing
+      ? readPairing(trust.pairing)
+      : findPairing(route, pairingFolder(env));
+  const token = pairing?.token ?? environmentToken(env);
+  if (!plain && !pairing && token === undefined) {
+    const fix = `Run "gopi pair" there, and copy its .pairing file into ${pairingFolder(env)} or name it with -${prefix}.pairing.`;
+    const other = `For a server that has no TLS, use -${prefix}.insecure.`;
+    throw new GopiError('PermissionDenied', `This machine is not paired with ${name}. ${fix} ${other}`);
+  }
+  const address = formatEndpoint(route);
+  const options = {
+    'grpc.enable_channelz': 0,
+    'grpc.enable_retries': 0,
+    'grpc.enable_http_proxy': 0,
+    'grpc.service_config_disable_resolution': 1,
+    'grpc.use_local_subchannel_pool': 1,
+    'grpc.max_receive_message_length': MAX_MESSAGE_BYTES,
+    'grpc.max_send_message_length': MAX_MESSAGE_BYTES,
+    // TLS forbids an address as the server's name.
+    ...(!plain && { 'grpc.ssl_target_name_override': isIP(name) ? 'gopi.invalid' : name }),
+  };
+  const tls = plain ? undefined : { roots: pairing?.certificates, fingerprint: pairing?.first.fingerprint256, name };
+  return { address, target: `${isIP(host) ? `ipv${isIP(host)}` : 'dns'}:${address}`, options, tls, token };
+}
+
+function findPairing({ name, host }: Route, folder: string): Pairing | undefined {
+  const files = existsSync(folder) ? readdirSync(folder).filter((file) => file.endsWith('.pairing')) : [];
+  const pairings = files.sort().map((file) => readPairing(join(folder, file)));
+  const covering = (word: string): Pairing | undefined =>
+    pairings.find(({ first }) => (isIP(word) ? first.checkIP(word.replace(/%.*/, '')) : first.checkHost(word)));
+  return covering(name) ?? covering(host);
+}

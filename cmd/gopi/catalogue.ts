@@ -98,4 +98,10 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Print the protocol and scancode of each button in a file',
     load: async () => (await import('./commands/ir.js')).decode,
   },
+  {
+    name: 'discover',
+    args: '[TYPE]',
+    summary: 'List the services on the local network',
+    load: async () => (await import('./commands/discover.js')).discover,
+  },
 ];

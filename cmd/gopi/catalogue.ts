@@ -109,4 +109,10 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Make the certificate and token that pair a laptop with a Pi',
     load: async () => (await import('./commands/pair.js')).pair,
   },
+  {
+    name: 'discover',
+    args: '[TYPE]',
+    summary: 'List the services on the local network',
+    load: async () => (await import('./commands/discover.js')).discover,
+  },
 ];

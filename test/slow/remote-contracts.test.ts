@@ -1,0 +1,64 @@
+// Every hardware contract, through -remote, against a simulated board.
+import { describe } from 'node:test';
+import { gpio } from 'gopi/gpio';
+import { i2c } from 'gopi/i2c';
+import { input } from 'gopi/input';
+import { pwm } from 'gopi/pwm';
+import { spi } from 'gopi/spi';
+import { gpioContract } from '../contract/gpio.js';
+import { hardwareContract } from '../contract/hardware.js';
+import { i2cContract } from '../contract/i2c.js';
+import { inputContract } from '../contract/input.js';
+import { pwmContract } from '../contract/pwm.js';
+import { spiContract } from '../contract/spi.js';
+import { openApp } from '../support/apps.js';
+import { farBoard, SHARE_ALL } from '../support/far-board.js';
+
+const far = farBoard();
+const freshBoard = () => `-remote=${far('start', [...SHARE_ALL, '-share.timeout=1m'])}`;
+const methodsOf = (path, call = far) =>
+  new Proxy({}, { get: (_, name) => (name === 'then' ? undefined : (...args) => call(`${path}.${name}`, ...args)) });
+
+const bed =
+  (module, ...others) =>
+  async (t, args = []) => {
+    const app = await openApp(t, { modules: [...others, module], args: [freshBoard(), ...args] });
+    return { app, [module.type]: app[module.type], wires: methodsOf(module.type) };
+  };
+
+function plug(type, name) {
+  const device = far('plug', { type, name, bus: 'usb' });
+  let unseen;
+  const controls = methodsOf(`things.${device}`, (path, ...args) => unseen?.push([path, args]) ?? far(path, ...args));
+  const special = {
+    get leds() {
+      return controls.leds();
+    },
+    get grabbed() {
+      return controls.grabbed();
+    },
+    occupy: () => far.bind(null, `things.${far('occupy', device)}`),
+    overflow(action) {
+      unseen = [];
+      action();
+      far('overflow', device, unseen);
+      unseen = undefined;
+    },
+  };
+  return Object.setPrototypeOf(special, controls);
+}
+
+hardwareContract('remote', [freshBoard()]);
+gpioContract('remote', bed(gpio));
+i2cContract('remote', bed(i2c, gpio));
+spiContract('remote', bed(spi, gpio));
+pwmContract('remote', async (t) => ({
+  ...(await bed(pwm)(t)),
+  wire(pin) {
+    const signal = far('pwm.waveform', pin);
+    const times = signal && [signal.pulseWidth, signal.period].map((ms) => Math.round(ms * 1e6)).join('/');
+    return signal?.polarity === 'inversed' ? `${times} inversed` : times;
+  },
+}));
+describe('input contract: remote', () =>
+  inputContract({ open: async (t, args) => ({ ...(await bed(input)(t, args)), plug }) }));

@@ -10,6 +10,8 @@ import { environmentToken, pairingFolder, readPairing, type Pairing } from './se
 /** One way to a server. `host` is what is dialled, and `name` is what its certificate must be for. */
 export interface Route extends Endpoint {
   readonly name: string;
+  /** Whether `name` is only what somebody on the network said. */
+  readonly discovered?: boolean;
 }
 
 /** What the user has said about trust. */
@@ -49,7 +51,8 @@ export function planDial(route: Route, trust: Trust): Dial {
       ? readPairing(trust.pairing)
       : findPairing(route, pairingFolder(env));
   const token = pairing?.token ?? environmentToken(env);
-  if (!plain && !pairing && token === undefined) {
+  // Anybody can announce a name for which they have a public certificate, and would be sent the token.
+  if (!plain && !pairing && (token === undefined || route.discovered)) {
     const fix = `Run "gopi pair" there, and copy its .pairing file into ${pairingFolder(env)} or name it with -${prefix}.pairing.`;
     const other = `For a server that has no TLS, use -${prefix}.insecure.`;
     throw new GopiError('PermissionDenied', `This machine is not paired with ${name}. ${fix} ${other}`);

@@ -9,11 +9,10 @@ import type { Guard } from './guard.js';
 import { MAX_MESSAGE_BYTES } from './methods.js';
 import { loadGrpc } from './peers.js';
 import { tokenMatcher } from './secrets.js';
-import { wireStatus } from './status.js';
 
 const MAX_CONNECTIONS = 256;
 const MAX_STREAMS_PER_CONNECTION = 256;
-/** A connection that never starts TLS, or makes no call, must not hold its place for ever. */
+/** A client that has vanished must not hold its connection and streams for ever. */
 const KEEPALIVE_MS = 30_000;
 
 /** Owns the sockets itself, since grpc-js neither limits them nor keeps the reason why it could not listen. */
@@ -72,7 +71,7 @@ export class Listener {
 
 // It answers from the headers, so a stranger's message is never decoded.
 function requireToken(token: string): Grpc.ServerInterceptor {
-  const { ServerInterceptingCall } = loadGrpc();
+  const { ServerInterceptingCall, status } = loadGrpc();
   const matches = tokenMatcher(token);
   return (_method, call) =>
     new ServerInterceptingCall(call, {
@@ -80,7 +79,7 @@ function requireToken(token: string): Grpc.ServerInterceptor {
         proceed({
           onReceiveMetadata(metadata, next) {
             if (matches(String(metadata.get('authorization')[0]))) next(metadata);
-            else call.sendStatus(wireStatus('UNAUTHENTICATED', 'The token is wrong or missing'));
+            else call.sendStatus({ code: status.UNAUTHENTICATED, details: 'The token is wrong or missing' });
           },
         }),
     });

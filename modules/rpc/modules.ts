@@ -123,6 +123,6 @@ export function defineService<
     type: 'service',
     requires: [...requires, rpcServer],
     flags,
-    open: async (context) => context.module(rpcServer).add(protocol, await open(context as Parameters<typeof open>[0])),
+    open: async (context) => context.module(rpcServer).add(protocol, await open(context)),
   });
 }

@@ -56,5 +56,10 @@ function routesOfRecord(record: ServiceAddress): Route[] {
   // A link-local address is of no use without its interface.
   const addresses = [...ip4, ...ip6].filter((address) => isIP(address) !== 0 && !/^fe80:[^%]*$/i.test(address));
   const hosts = addresses.length > 0 ? addresses.slice(0, MAX_ROUTES) : [name];
-  return hosts.map((each) => ({ host: each, port: checkInteger("A record's port", port, 1, 65535), name }));
+  return hosts.map((each) => ({
+    host: each,
+    port: checkInteger("A record's port", port, 1, 65535),
+    name,
+    discovered: true,
+  }));
 }

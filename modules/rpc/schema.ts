@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Namespace, ReflectionObject, Root, Service } from 'protobufjs';
+import type { NamespaceBase, ReflectionObject, Root, Service } from 'protobufjs';
 import { GopiError } from '../../src/index.js';
 import { didYouMean, readTextFile, toError } from '../../src/internal.js';
 import { loadProtobuf } from './peers.js';
@@ -71,9 +71,11 @@ export function memberName(method: string): string {
   return method.charAt(0).toLowerCase() + method.slice(1);
 }
 
-function membersOf(space: Namespace): ReflectionObject[] {
+function membersOf(space: NamespaceBase): ReflectionObject[] {
   const { Namespace } = loadProtobuf();
-  return space.nestedArray.flatMap((each) => (each.constructor === Namespace ? membersOf(each as Namespace) : each));
+  return space.nestedArray.flatMap((each) =>
+    each.constructor === Namespace ? membersOf(each as NamespaceBase) : each,
+  );
 }
 
 function readerOf(source: ProtoSource): { names: string[]; read: (name: string) => string } {

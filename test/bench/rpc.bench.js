@@ -34,7 +34,9 @@ const { Greeter } = grpc.loadPackageDefinition(
   fromJSON({ nested: { Greeter: { methods }, Request: text('name'), Reply: text('message') } }),
 );
 const bareServer = new grpc.Server();
-bareServer.addService(Greeter.service, { SayHello: ({ request }, done) => done(null, { message: `Hello, ${request.name}` }) });
+bareServer.addService(Greeter.service, {
+  SayHello: ({ request }, done) => done(null, { message: `Hello, ${request.name}` }),
+});
 const port = await new Promise((resolve) =>
   bareServer.bindAsync('127.0.0.1:0', grpc.ServerCredentials.createInsecure(), (_error, bound) => resolve(bound)),
 );
@@ -47,7 +49,9 @@ const repeating = (call) => async (count) => {
 const costs = await inTurns(
   500,
   {
-    'bare grpc-js, with no deadline': repeating((request) => new Promise((resolve) => bare.SayHello(request, (_error, reply) => resolve(reply)))),
+    'bare grpc-js, with no deadline': repeating(
+      (request) => new Promise((resolve) => bare.SayHello(request, (_error, reply) => resolve(reply))),
+    ),
     gopi: repeating(greeter.sayHello),
   },
   { rounds: 21, warmUps: 8 },
@@ -58,7 +62,9 @@ target('at most 1.15 times bare grpc-js', ours <= 1.15 * baseline);
 bare.close();
 bareServer.forceShutdown();
 
-const connections = await Promise.all(Array.from({ length: SUBSCRIBERS }, () => app.clientpool.connect(app.rpcServer.address)));
+const connections = await Promise.all(
+  Array.from({ length: SUBSCRIBERS }, () => app.clientpool.connect(app.rpcServer.address)),
+);
 const streams = connections.map((connection) => connection.stub(edgesProtocol).watch());
 while (subscribed < SUBSCRIBERS) await app.clock.sleep(10);
 let inOrder = 0;

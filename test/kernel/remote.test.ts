@@ -39,7 +39,11 @@ describe('remote hardware', () => {
   async function link() {
     await startNode(suite, [program('gopi'), 'serve', ...SHARES]).printed(/Serving on/);
     const { remote } = (await openApp(suite, { modules: [hardware], args: ['-remote=127.0.0.1'] })).hardware;
-    return defineModule({ name: 'test/board', type: 'hardware', open: () => new Hardware(remote.hardware, undefined, remote) });
+    return defineModule({
+      name: 'test/board',
+      type: 'hardware',
+      open: () => new Hardware(remote.hardware, undefined, remote),
+    });
   }
   async function open(t, modules, args = []) {
     const app = await openApp(t, { modules: [await (linking ??= link()), ...modules], args });

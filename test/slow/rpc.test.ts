@@ -66,14 +66,20 @@ test("python3-grpcio calls every service, over TLS, with types from reflection a
     malformed: 'INTERNAL',
     stranger: 'UNAUTHENTICATED',
   });
-  assert.deepEqual(app.discovery.instances().map(({ name, port, text }) => [name, port, text]), [['A', 80, ['k']]]);
+  assert.deepEqual(
+    app.discovery.instances().map(({ name, port, text }) => [name, port, text]),
+    [['A', 80, ['k']]],
+  );
 });
 
 test('hello-client greets hello-service, which stops cleanly on a signal', async (t) => {
   const server = startNode(t, [program('hello-service'), '-rpc.port=0']);
   const client = await startNode(t, [program('hello-client'), `-addr=${await serving(server)}`, '-name=Pi']).finished;
   server.child.kill('SIGINT');
-  assert.deepEqual([client.stdout, client.status, (await server.finished).status], ['Service says: "Hello, Pi"\n', 0, 0]);
+  assert.deepEqual(
+    [client.stdout, client.status, (await server.finished).status],
+    ['Service says: "Hello, Pi"\n', 0, 0],
+  );
 });
 
 test('the types made from a .proto file accept right code and refuse wrong code', (t) => {
@@ -105,7 +111,8 @@ test('a bundled app keeps its pins through a stall, loses them when killed, and 
   const outfile = `${project(t)}/lamp.mjs`;
   const settings = { bundle: true, minify: true, keepNames: true, format: 'esm', platform: 'node', tsconfigRaw: {} };
   buildSync({ ...settings, stdin: { contents: LAMP, resolveDir: '.' }, outfile });
-  const flags = ['-sim', '-verbose', '-share.gpio=27', '-share.timeout=2s'];
+  // With a script, the simulator logs its wires.
+  const flags = ['-sim', '-verbose', '-gpio.script=17=1', '-share.gpio=27', '-share.timeout=2s'];
   const serve = (port) => startNode(t, [program('gopi'), 'serve', ...flags, `-rpc.port=${port}`]);
   let server = serve(0);
   const address = await serving(server);
@@ -162,7 +169,10 @@ test('two paired machines: the doorbell runs by discovered name, and a cut link 
     app.clientpool.listen(({ type }) => console.log(type));
     await app.clientpool.connect('192.0.2.1');
     await app.waitForSignal();`;
-  const [doorbell, pool] = [on(laptop, program('doorbell'), '-remote=Front door'), on(laptop, '--input-type=module', '-e', watch)];
+  const [doorbell, pool] = [
+    on(laptop, program('doorbell'), '-remote=Front door'),
+    on(laptop, '--input-type=module', '-e', watch),
+  ];
   await pool.printed(/connected/);
   await until(() => /high,low,high/.test(lampLevels(server)) || assert.equal(doorbell.output.stderr, ''));
 

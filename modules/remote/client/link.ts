@@ -73,7 +73,7 @@ export class Link {
 
   /** Blocks until the server has done it. */
   call<Name extends Operation>(operation: Name, args: Args<Name>): Result<Name> {
-    return this.#finish(this.#send(operation, args));
+    return this.#finish(this.#send(operation, args)) as Result<Name>;
   }
 
   /** Starts a call. `done` comes from the event loop, or from the function returned, which blocks until then. */
@@ -86,7 +86,7 @@ export class Link {
     const complete = (): void => {
       if (!this.#callbacks.delete(id)) return;
       this.#waitFor(id);
-      done(() => this.#finish(id));
+      done(() => this.#finish(id) as Result<Name>);
     };
     this.#callbacks.set(id, complete);
     return complete;
@@ -146,13 +146,13 @@ export class Link {
     return id;
   }
 
-  #finish<T>(id: number): T {
+  #finish(id: number): unknown {
     this.#waitFor(id);
     const reply = this.#answers.get(id);
     this.#answers.delete(id);
     if (!reply) throw this.#loss as GopiError;
     if (reply.failure) throw errorOf(reply.failure);
-    return (reply.bytes ?? (reply.json === '' ? undefined : JSON.parse(reply.json))) as T;
+    return reply.bytes ?? (reply.json === '' ? undefined : (JSON.parse(reply.json) as unknown));
   }
 
   #waitFor(id: number): void {

@@ -15,7 +15,12 @@ const SHARES = '-share.gpio=17,GPIO26-GPIO27 -share.pwm=18 -share.i2c=1 -share.s
 const lamp = (pin, onClose) => ({ pins: [pin], config: { direction: 'output', bits: 1 }, onClose: [onClose] });
 
 async function openBoard(t, options) {
-  const app = await openServer(t, [hardwareService], ['-sim', '-input.open=false', '-share.timeout=1m', ...SHARES], options);
+  const app = await openServer(
+    t,
+    [hardwareService],
+    ['-sim', '-input.open=false', '-share.timeout=1m', ...SHARES],
+    options,
+  );
   const stub = (await (await openClient(t)).clientpool.connect(app.rpcServer.address)).stub(hardwareProtocol);
   const join = () => {
     const requests = new Channel({ capacity: 1000 });
@@ -57,7 +62,10 @@ test('a client reaches only what is shared', async (t) => {
   for (const type of ['keyboard', 'mouse']) simulated(app.input).plug({ type });
   const opened = [];
   for (const { path } of [...(await ask('inputList')), { path: '/dev/null' }]) {
-    await ask('inputOpen', { path }).then(({ info }) => opened.push(info.types[0]), ({ code }) => assert.equal(code, 'NotFound'));
+    await ask('inputOpen', { path }).then(
+      ({ info }) => opened.push(info.types[0]),
+      ({ code }) => assert.equal(code, 'NotFound'),
+    );
   }
   assert.deepEqual([...new Set(opened)], ['mouse']);
 });
@@ -98,7 +106,10 @@ test('edges that outrun a client are bounded and counted', async (t) => {
   await ask('gpioRequest', { pins: [17], config: { direction: 'input', edge: 'both' } });
   for (let count = 1; count <= 5000; count++) wires.drive(17, count % 2);
   await ask('readings');
-  assert.deepEqual(news.map(({ numbers, lost }) => [numbers.length / 4, lost, numbers.at(-1)]), [[1024, 3976, 5000]]);
+  assert.deepEqual(
+    news.map(({ numbers, lost }) => [numbers.length / 4, lost, numbers.at(-1)]),
+    [[1024, 3976, 5000]],
+  );
 });
 
 test('no request, however wrong, ends the session or touches a pin that is not shared', async (t) => {
@@ -107,7 +118,8 @@ test('no request, however wrong, ends the session or touches a pin that is not s
   wires.listen(({ pin }) => touched.add(pin));
   const number = fc.oneof(fc.constantFrom(0, 1, 2, 3, 8, 17, 18, 27), fc.nat(2 ** 32 - 1));
   const word = fc.constantFrom('', 'input', 'output', 'up', 'both', 'low', 'normal', '1', '\0');
-  const numbers = 'handle pin bus address read bits mask chipSelect mode bitsPerWord length maxSpeedHz periodNs pulseNs';
+  const numbers =
+    'handle pin bus address read bits mask chipSelect mode bitsPerWord length maxSpeedHz periodNs pulseNs';
   const flat = Object.fromEntries(numbers.split(' ').map((name) => [name, number]));
   const args = fc.record({
     ...flat,
@@ -116,12 +128,21 @@ test('no request, however wrong, ends the session or touches a pin that is not s
     segments: fc.array(fc.record(flat), { maxLength: 2 }),
     polarity: word,
   });
-  const operations = 'close gpioRequest gpioWrite gpioRead gpioConfigure i2cOpen i2cRun spiOpen spiSelect spiRun pwmOpen pwmApply';
+  const operations =
+    'close gpioRequest gpioWrite gpioRead gpioConfigure i2cOpen i2cRun spiOpen spiSelect spiRun pwmOpen pwmApply';
   const survives = async (operation, given) =>
-    void (await ask(operation, given).catch(({ code, message }) => assert.ok(code || /EREMOTEIO/.test(message), message)));
+    void (await ask(operation, given).catch(({ code, message }) =>
+      assert.ok(code || /EREMOTEIO/.test(message), message),
+    ));
   await fc.assert(fc.asyncProperty(fc.constantFrom(...operations.split(' ')), args, survives), { numRuns: 300 });
-  assert.deepEqual([...touched].filter((pin) => ![17, 26, 27].includes(pin)), []);
-  assert.deepEqual(app.log.filter((line) => /^(warn|error)/.test(line)), []);
+  assert.deepEqual(
+    [...touched].filter((pin) => ![17, 26, 27].includes(pin)),
+    [],
+  );
+  assert.deepEqual(
+    app.log.filter((line) => /^(warn|error)/.test(line)),
+    [],
+  );
 });
 
 test('mistakes in the flags name the fix', async (t) => {

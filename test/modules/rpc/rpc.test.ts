@@ -35,7 +35,13 @@ async function nextWhere(stream, isWanted) {
 describe('services and stubs', () => {
   test('every kind of field and of method works from a .proto file', async (t) => {
     const { kettle, connection } = await openKettle(t);
-    const setting = { tea: 'GREEN', serialNumber: '18446744073709551615', steps: [-1, 2], tune: Buffer.of(7), never: true };
+    const setting = {
+      tea: 'GREEN',
+      serialNumber: '18446744073709551615',
+      steps: [-1, 2],
+      tune: Buffer.of(7),
+      never: true,
+    };
     assert.deepEqual(await kettle.echo(setting), { ...setting, lastReadings: {}, stop: 'never' });
     assert.deepEqual(await celsiusOf(kettle.watch({ steps: [20, 60] })), [20, 60]);
     const readings = Array.from({ length: 100 }, (_, celsius) => ({ celsius }));
@@ -56,7 +62,11 @@ describe('services and stubs', () => {
       },
       total: async (readings) => (await readings.next()).value,
     });
-    await assert.rejects(kettle.echo({ label: 'Boiling' }), { code: 'Busy', status: 'ABORTED', message: /Echo at .*Boiling/ });
+    await assert.rejects(kettle.echo({ label: 'Boiling' }), {
+      code: 'Busy',
+      status: 'ABORTED',
+      message: /Echo at .*Boiling/,
+    });
     await assert.rejects(kettle.echo(), ({ status, message }) => status === 'UNKNOWN' && !message.includes('password'));
     await assert.rejects(kettle.echo({ label: 'shape' }), { status: 'UNKNOWN' });
     assert.match(server.log.join(), /Echo failed: password.*steps: array expected/);
@@ -138,7 +148,10 @@ describe('stopping and starting', () => {
   test('a halt waits for nothing, also in the middle of a stop, and a drain has its limit', async (t) => {
     for (const drainTime of ['1h', '10ms']) {
       const { server, call } = await openBusy(t, [`-rpc.drain=${drainTime}`]);
-      const stops = [server.rpcServer.stop(), drainTime === '1h' && turn().then(() => server.rpcServer.stop({ halt: true }))];
+      const stops = [
+        server.rpcServer.stop(),
+        drainTime === '1h' && turn().then(() => server.rpcServer.stop({ halt: true })),
+      ];
       await Promise.all([...stops, assert.rejects(call, { code: 'IoError' })]);
       assert.equal(server.rpcServer.address, null);
     }
@@ -178,7 +191,11 @@ describe('stopping and starting', () => {
     const session = connectHttp2(`http://127.0.0.1:${port}`);
     t.after(() => session.destroy());
     const post = async (method, body) => {
-      const headers = { ':method': 'POST', ':path': `/acme.kitchen.Kettle/${method}`, 'content-type': 'application/grpc' };
+      const headers = {
+        ':method': 'POST',
+        ':path': `/acme.kitchen.Kettle/${method}`,
+        'content-type': 'application/grpc',
+      };
       const stream = session.request({ ...headers, te: 'trailers' }).resume();
       let status;
       for (const event of ['response', 'trailers']) stream.on(event, (got) => (status ??= got['grpc-status']));
@@ -187,9 +204,13 @@ describe('stopping and starting', () => {
     };
     assert.equal(await post('Echo', Buffer.from('00000000020aff', 'hex')), '13');
     assert.equal(await post('Echo', Buffer.from('007fffffff', 'hex')), '8');
-    const answered = fc.asyncProperty(fc.constantFrom('Echo', 'Double', 'Total'), fc.uint8Array(), async (method, bytes) => {
-      assert.match(await post(method, Buffer.of(0, 0, 0, 0, bytes.length, ...bytes)), /^(0|13)$/);
-    });
+    const answered = fc.asyncProperty(
+      fc.constantFrom('Echo', 'Double', 'Total'),
+      fc.uint8Array(),
+      async (method, bytes) => {
+        assert.match(await post(method, Buffer.of(0, 0, 0, 0, bytes.length, ...bytes)), /^(0|13)$/);
+      },
+    );
     await fc.assert(answered, { numRuns: 40 });
     const socket = connect(port, '127.0.0.1').on('error', () => {});
     await new Promise((resolve) => socket.resume().on('close', resolve).end(Buffer.alloc(100, 0xff)));
@@ -243,10 +264,18 @@ describe('safe by default', () => {
     const { env, fingerprint } = pair(t);
     const plan = (host, insecure = false) =>
       planDial({ host, name: host, port: 1 }, { pairing: '', insecure, env, flagPrefix: 'rpc' });
-    for (const host of ['SHED.local', '192.0.2.7', '2001:db8:0::7']) assert.equal(plan(host).tls.fingerprint, fingerprint);
+    for (const host of ['SHED.local', '192.0.2.7', '2001:db8:0::7'])
+      assert.equal(plan(host).tls.fingerprint, fingerprint);
     assert.throws(() => plan('attic.local'), { code: 'PermissionDenied', message: /not paired with attic.local/ });
+    const trust = { pairing: '', insecure: false, env: { ...env, GOPI_RPC_TOKEN: 'a'.repeat(16) }, flagPrefix: 'rpc' };
+    const route = { host: '192.0.2.9', name: 'example.com', port: 1 };
+    assert.equal(planDial(route, trust).tls.name, 'example.com');
+    assert.throws(() => planDial({ ...route, discovered: true }, trust), /not paired/);
     assert.deepEqual([plan('shed.local', true).tls, plan('shed.local', true).token], [undefined, undefined]);
-    assert.deepEqual(['127.8.0.1', '::1', '127.0.0.1.example', '::', '0.0.0.0'].filter(isLoopback), ['127.8.0.1', '::1']);
+    assert.deepEqual(['127.8.0.1', '::1', '127.0.0.1.example', '::', '0.0.0.0'].filter(isLoopback), [
+      '127.8.0.1',
+      '::1',
+    ]);
   });
 
   test('a pairing is private, valid at any date, and replaced only on request', (t) => {
@@ -264,7 +293,9 @@ describe('safe by default', () => {
   test('any address is read back as it was written', () => {
     const hosts = fc.oneof(fc.ipV4(), fc.ipV6(), fc.constantFrom('pi', 'shed-2.local'));
     const endpoints = fc.record({ host: hosts, port: fc.integer({ min: 1, max: 65535 }) });
-    fc.assert(fc.property(endpoints, (endpoint) => assert.deepEqual(parseEndpoint(formatEndpoint(endpoint)), { ...endpoint })));
+    fc.assert(
+      fc.property(endpoints, (endpoint) => assert.deepEqual(parseEndpoint(formatEndpoint(endpoint)), { ...endpoint })),
+    );
   });
 });
 

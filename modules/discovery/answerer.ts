@@ -3,11 +3,13 @@ import { noop } from '../../src/internal.js';
 import { MDNS_PORT, type Peer } from './backend.js';
 import { fold } from './names.js';
 import { responses } from './packets.js';
-import { idOf, type DnsRecord, type Message } from './records.js';
+import { idOf, keyOf, type DnsRecord, type Message } from './records.js';
 
 const REPEAT_GAP_MS = 1000;
 const DEFENCE_GAP_MS = 250;
 const LEGACY_TTL = 10;
+/** A reply repeats the questions, so many would make it far larger than the query. */
+const LEGACY_QUESTIONS = 4;
 
 interface Published {
   readonly id: string;
@@ -70,11 +72,11 @@ export class Answerer {
   }
 
   query({ id, questions, answers, authorities, truncated }: Required<Message>, from: Peer): void {
-    const known = new Set(answers.flatMap((record) => this.#matching(record, 0.5) ?? []));
+    const known = new Set(answers.flatMap((record) => this.#knownAs(record) ?? []));
     // These may continue an earlier packet's known answers.
     for (const entry of known) if (entry.asker === from.address) this.#unqueue(entry);
     const found = new Set<Published>();
-    for (const { name, type } of questions) {
+    for (const { name, type } of new Map(questions.map((question) => [keyOf(question), question])).values()) {
       const key = fold(name);
       for (const entry of this.#byName.get(key) ?? []) {
         const { record } = entry;
@@ -91,7 +93,8 @@ export class Answerer {
       });
       const records = Array.from(found, ({ record }) => plain(record));
       const [reply, more] = responses(records, (record) => this.#related(record).map(plain));
-      if (reply) this.#send({ ...reply, id, questions, truncated: more !== undefined }, from);
+      if (reply && questions.length <= LEGACY_QUESTIONS)
+        this.#send({ ...reply, id, questions, truncated: more !== undefined }, from);
       return;
     }
     // Many hosts may answer for a shared record, so each waits for a time of its own.
@@ -112,9 +115,10 @@ export class Answerer {
     this.#cancel();
   }
 
-  #matching(record: DnsRecord, shareOfTtl: number): Published | undefined {
+  /** Our record, if the asker's copy has at least half its life left. */
+  #knownAs(record: DnsRecord): Published | undefined {
     const entry = this.#byId.get(idOf(record));
-    return entry && record.ttl >= entry.record.ttl * shareOfTtl ? entry : undefined;
+    return entry && record.ttl >= entry.record.ttl / 2 ? entry : undefined;
   }
 
   // An answer that is too soon after the last is put off, not dropped: the asker may have only just started.

@@ -34,7 +34,7 @@ export class Codec {
   decode(bytes: Uint8Array): Required<Message> | undefined {
     if (bytes.length > MAX_PACKET_BYTES) return undefined;
     const packets: Decoded[] = [];
-    this.#mdns.once('packet', (packet) => packets.push(packet as unknown as Decoded));
+    this.#mdns.once('packet', (packet: unknown) => packets.push(packet as Decoded));
     this.#socket.emit('message', Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
     (this.#mdns as EventEmitter).removeAllListeners('packet');
     const [packet] = packets;

@@ -100,8 +100,9 @@ export class Engine implements NetworkListener {
   packet(link: Link, bytes: Uint8Array, from: Peer): void {
     if (this.isClosed) return;
     const message = this.#codec.decode(bytes);
-    if (!message) return this.settings.logger.debug2('Ignored a malformed packet from %s', from.address);
-    if (message.type === 'query') {
+    if (!message) {
+      this.settings.logger.debug2('Ignored a malformed packet from %s', from.address);
+    } else if (message.type === 'query') {
       // Avahi probes as soon as an address changes. To answer with the old one would make it give up the host name.
       if (from.isLocal && message.authorities.length > 0 && this.responder.asksForMachine(message))
         this.#network.refresh();

@@ -4,6 +4,8 @@
 export const LABEL_BYTES = 63;
 const NAME_BYTES = 253;
 const SERVICE_NAME = /^(?:(.+)\.)?(_[^.]+\._(?:tcp|udp))\.(.+)$/is;
+/** Printable ASCII with no empty label, as most names are. */
+const SHORT_AND_PLAIN = /^[ -\-/-~]+(\.[ -\-/-~]+)*$/;
 const SUBTYPE = /^_?(.+)\._sub$/is;
 
 /** What a name in the domain stands for. With neither `instance` nor `subtype`, it is the type itself. */
@@ -27,6 +29,7 @@ export function labelsOf(name: string): string[] {
 
 /** Whether a name can go on the wire. U+FFFD is what decoding leaves of bytes that were not UTF-8. */
 export function isValidName(name: string): boolean {
+  if (name.length <= LABEL_BYTES && SHORT_AND_PLAIN.test(name)) return true;
   if (/[\p{Cc}\p{Cs}\u2028\u2029\uFFFD]/u.test(name) || Buffer.byteLength(name) > NAME_BYTES) return false;
   return labelsOf(name).every((label) => label !== '' && Buffer.byteLength(label) <= LABEL_BYTES);
 }

@@ -43,7 +43,8 @@ export function keyOf({ name, type }: Question): string {
 export function idOf(record: DnsRecord): string {
   const key = keyOf(record);
   if (record.type === 'SRV') return `${key}\n${record.data.port} ${fold(record.data.target)}`;
-  return `${key}\n${record.type === 'TXT' ? dataOf(record).toString('latin1') : fold(record.data)}`;
+  if (record.type !== 'TXT') return `${key}\n${fold(record.data)}`;
+  return `${key}\n${record.data.map((bytes) => `${bytes.length} ${bytes.toString('latin1')}`).join('')}`;
 }
 
 /** The one spelling of an IPv6 address. */
@@ -53,7 +54,12 @@ export function normalIp6(address: string): string {
 
 /** The bytes that a record or question takes in a packet. */
 export function sizeOf(item: DnsRecord | Question): number {
-  return Buffer.byteLength(item.name) + 6 + ('data' in item ? 6 + dataOf(item).length : 0);
+  const question = Buffer.byteLength(item.name) + 6;
+  if (!('data' in item)) return question;
+  const header = question + 6;
+  if (item.type === 'TXT') return item.data.reduce((sum, bytes) => sum + 1 + bytes.length, header);
+  if (item.type === 'SRV') return header + 8 + Buffer.byteLength(item.data.target);
+  return header + (item.type === 'PTR' ? 2 + Buffer.byteLength(item.data) : item.type === 'A' ? 4 : 16);
 }
 
 /** Orders two hosts' claims to a name. The greater keeps it (RFC 6762, section 8.2). */

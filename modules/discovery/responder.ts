@@ -63,7 +63,7 @@ export class Responder implements Arbiter {
     this.#remember(claim);
     this.#services.delete(fold(claim.name));
     this.#drop(claim, true);
-    this.#around.changed(claim.name);
+    this.#changed(claim);
     const { host } = claim;
     // The machine's addresses get no goodbye: it is still there, and Avahi or another app may be announcing them.
     if (host && ![...this.#services.values()].some((each) => each.host === host))
@@ -95,15 +95,15 @@ export class Responder implements Arbiter {
     const prober = new Prober(link, this.#around.clock, (message, to) => this.#around.send(link, message, to), this);
     this.#probers.set(link, prober);
     for (const claim of this.#claims) prober.add(claim);
-    for (const name of this.#services.keys()) this.#around.changed(name);
+    for (const claim of this.#services.values()) this.#changed(claim);
   }
 
   linkDown(link: Link): void {
     this.#probers.get(link)?.close();
     this.#probers.delete(link);
-    for (const [name, claim] of this.#services) {
+    for (const claim of this.#services.values()) {
       this.won(claim);
-      this.#around.changed(name);
+      this.#changed(claim);
     }
   }
 
@@ -150,8 +150,7 @@ export class Responder implements Arbiter {
       this.#services.delete(fold(before));
       claim.rename();
       this.#enter(claim);
-      this.#settled.delete(claim);
-      this.#around.changed(before);
+      if (this.#settled.delete(claim)) this.#around.changed(before);
     } else {
       const services = [...this.#services.values()].filter(({ host }) => host === claim);
       for (const service of services) this.#remember(service);
@@ -200,7 +199,12 @@ export class Responder implements Arbiter {
 
   #update(claim: ServiceClaim): void {
     for (const prober of this.#probers.values()) prober.update(claim);
-    this.#around.changed(claim.name);
+    this.#changed(claim);
+  }
+
+  // Until it is won, the name may be another machine's.
+  #changed(claim: ServiceClaim): void {
+    if (this.#settled.has(claim)) this.#around.changed(claim.name);
   }
 
   #remember(claim: ServiceClaim): void {

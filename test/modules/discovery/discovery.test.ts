@@ -94,7 +94,7 @@ describe('registering', () => {
   test('others see new text, and a goodbye when the registration or the app closes', async (t) => {
     const { join, after, clock } = simulatedLan(t);
     const [pi, laptop] = [await join(), await join()];
-    const registration = await after('1s', pi.discovery.register(lamp));
+    const registration = await after('2s', pi.discovery.register(lamp));
     await after('2s', pi.discovery.register({ ...lamp, name: 'Fan' }));
     for (const text of ['n=1', 'n=2', 'n=1']) {
       registration.setText([text]);

@@ -81,6 +81,8 @@ test('a question that prefers unicast is answered, and a plain resolver gets a p
   pi.ask(LAMP, 'SRV', { id: 77 }, { port: 40000 });
   const [{ unicast, id, questions, answers }] = await replies(1);
   assert.deepEqual([unicast, id, questions[0].name, answers[0].ttl, answers[0].flush], [true, 77, LAMP, 10, false]);
+  pi.hear({ type: 'query', questions: Array(5).fill(questions[0]) }, { port: 40000 });
+  assert.deepEqual(await replies('2s'), []);
 });
 
 test('of two probes at once the greater wins, and a stale record takes no name away', async (t) => {

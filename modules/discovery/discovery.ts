@@ -25,8 +25,8 @@ import type {
   ServiceRecord,
 } from './types.js';
 
-/** Long enough for a second query, and for a responder that must wait a second before it repeats itself. */
-const DEFAULT_TIMEOUT_MS = 1500;
+/** Long enough for a second query, even one that is put off, and for a responder that waits before it repeats itself. */
+const DEFAULT_TIMEOUT_MS = 2000;
 
 /** Announces and finds services. Its own events are all the changes that it hears of: subscribing asks nothing. */
 export class Discovery extends EventStream<DiscoveryEvent> implements AsyncDisposable, Simulable<DiscoverySimulator> {

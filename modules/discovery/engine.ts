@@ -106,6 +106,7 @@ export class Engine implements NetworkListener {
       // Avahi probes as soon as an address changes. To answer with the old one would make it give up the host name.
       if (from.isLocal && message.authorities.length > 0 && this.responder.asksForMachine(message))
         this.#network.refresh();
+      if (from.isLocal) this.#querier.overhearLocal(message.answers);
       this.responder.on(link)?.query(message, from);
     } else if (from.port === MDNS_PORT) {
       const records = [...message.answers, ...message.additionals];

@@ -4,11 +4,13 @@ import type { Cache, Entry } from './cache.js';
 import { MAX_TTL } from './checks.js';
 import { fold, type Domain } from './names.js';
 import { queries } from './packets.js';
-import { keyOf, type DnsRecord, type Message, type Question } from './records.js';
+import { idOf, keyOf, type DnsRecord, type Message, type Question } from './records.js';
 
 const FIRST_GAP_MS = 1000;
 const LONGEST_GAP_MS = 3_600_000;
 const REFRESH_STEP = 0.05;
+/** For 700 ms, Avahi withholds an answer from the address that listed it as known. */
+const WITHHELD_MS = 750;
 
 /** What somebody wants to know. With no `service`, it is the list of types, and with `deep` their instances too. */
 export interface Interest {
@@ -60,6 +62,17 @@ export class Querier {
   linkDown(link: Link): boolean {
     this.#links.delete(link);
     return [...this.#links].some(({ name }) => name === link.name);
+  }
+
+  /** Steps out of line with another program on this machine, whose known answers would be taken for ours each time. */
+  overhearLocal(knownAnswers: readonly DnsRecord[]): void {
+    for (const known of knownAnswers) {
+      const asking = this.#asking.get(keyOf(known));
+      const earliest = this.#clock.now() + WITHHELD_MS;
+      if (!asking || asking.due >= earliest) continue;
+      const id = idOf(known);
+      if (!this.#cache.get(known).some(({ record }) => idOf(record) === id)) asking.due = earliest;
+    }
   }
 
   isWanted(entry: Entry): boolean {

@@ -75,7 +75,7 @@ export interface BrowseOptions extends InstanceFilter, AbortOptions {}
 
 /** Options of `enumerate`. */
 export interface EnumerateOptions extends AbortOptions {
-  /** How long to collect answers. The default is 1.5 s. */
+  /** How long to collect answers. The default is 2 s. */
   readonly timeout?: Duration | undefined;
 }
 

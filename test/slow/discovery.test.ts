@@ -206,6 +206,24 @@ describe('discovery and Avahi', { concurrency: true, skip: process.getuid?.() !=
     await stop(app);
   });
 
+  test('an app that starts just after another on its machine still gets answers', async (t) => {
+    const { pi, other } = await twoMachines(t);
+    await other.startAvahi();
+    await publish(other, 'Shell', '_ssh._tcp', '22');
+    await setTimeout(5000);
+    const source = `
+      import { AppInstance } from 'gopi';
+      import { discovery } from 'gopi/discovery';
+      const open = () => AppInstance.open({ modules: [discovery], args: ['-sd.ip6=false'] });
+      const first = await open();
+      await first.discovery.browse('ssh').next();
+      const second = await open();
+      console.log(JSON.stringify(await second.discovery.lookup('ssh', { max: 1, timeout: '10s' })));
+      await Promise.all([first.close(), second.close()]);`;
+    const { stdout } = await pi.start(process.execPath, '--input-type=module', '-e', source).finished;
+    assert.equal(JSON.parse(stdout)[0]?.name, 'Shell');
+  });
+
   test('a port that is not shared is a warning, until it is free', async (t) => {
     const { pi, other } = await twoMachines(t);
     const avahi = await pi.startAvahi('disallow-other-stacks=yes');

@@ -73,9 +73,7 @@ export function memberName(method: string): string {
 
 function membersOf(space: NamespaceBase): ReflectionObject[] {
   const { Namespace } = loadProtobuf();
-  return space.nestedArray.flatMap((each) =>
-    each.constructor === Namespace ? membersOf(each as NamespaceBase) : each,
-  );
+  return space.nestedArray.flatMap((each) => (each.constructor === Namespace ? membersOf(each) : each));
 }
 
 function readerOf(source: ProtoSource): { names: string[]; read: (name: string) => string } {

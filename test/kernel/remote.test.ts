@@ -35,9 +35,10 @@ describe('remote hardware', () => {
   });
 
   // One link serves every test, since a thread takes seconds to start here.
-  let linking;
+  let linking, server;
   async function link() {
-    await startNode(suite, [program('gopi'), 'serve', ...SHARES]).printed(/Serving on/);
+    server = startNode(suite, [program('gopi'), 'serve', ...SHARES]);
+    await server.printed(/Serving on/);
     const { remote } = (await openApp(suite, { modules: [hardware], args: ['-remote=127.0.0.1'] })).hardware;
     return defineModule({
       name: 'test/board',
@@ -50,12 +51,17 @@ describe('remote hardware', () => {
     return { app, ...Object.fromEntries(modules.map(({ type }) => [type, app[type]])) };
   }
 
-  gpioContract('remote', async (t) => {
-    const bed = await open(t, [gpio]);
-    const wires = freshWires(t);
-    board(`jumper ${JUMPER.out} ${JUMPER.in}`);
-    return { ...bed, wires };
-  });
+  // Counting lost edges takes 3,000 round trips, which are left to the simulated board.
+  gpioContract(
+    'remote',
+    async (t) => {
+      const bed = await open(t, [gpio]);
+      const wires = freshWires(t);
+      board(`jumper ${JUMPER.out} ${JUMPER.in}`);
+      return { ...bed, wires };
+    },
+    { lacks: ['queue'] },
+  );
   i2cContract('remote', async (t, args) => ({ ...(await open(t, [gpio, i2c], args)), wires: (await rigI2c(t)).wires }));
   spiContract('remote', async (t, args) => ({ ...(await open(t, [gpio, spi], args)), wires: (await rigSpi(t)).wires }));
 
@@ -84,7 +90,17 @@ describe('remote hardware', () => {
     inputContract({
       open: async (t, args) => ({
         ...(await open(t, [input], args)),
-        plug: (type, name) => plugReal(t, evemuHeader({ ...MODELS[type], name })),
+        async plug(type, name) {
+          const device = await plugReal(t, evemuHeader({ ...MODELS[type], name }));
+          const { overflow } = device;
+          // It is the server that reads the device, and so must fall behind.
+          device.overflow = (action) => {
+            server.child.kill('SIGSTOP');
+            overflow(action);
+            server.child.kill('SIGCONT');
+          };
+          return device;
+        },
       }),
     }));
 
@@ -92,8 +108,8 @@ describe('remote hardware', () => {
     await (linking ??= link());
     const wires = freshWires(t);
     const doorbell = startNode(t, [program('doorbell'), '-remote=127.0.0.1']);
-    await until(() => /doorbell at/.test(tool('gpioinfo')) && wires.level(17) === 1);
-    await until(() => /debounce|active-low/.test(tool('gpioinfo')));
+    await until(() => wires.level(17) === 1);
+    await until(() => /doorbell at.*active-low/.test(tool('gpioinfo')));
     wires.drive(17, 0);
     await until(() => wires.level(27) === 1);
     doorbell.child.kill('SIGSTOP');

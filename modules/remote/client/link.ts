@@ -73,7 +73,7 @@ export class Link {
 
   /** Blocks until the server has done it. */
   call<Name extends Operation>(operation: Name, args: Args<Name>): Result<Name> {
-    return this.#finish(this.#send(operation, args)) as Result<Name>;
+    return this.#finish(this.#send(operation, args));
   }
 
   /** Starts a call. `done` comes from the event loop, or from the function returned, which blocks until then. */
@@ -86,7 +86,7 @@ export class Link {
     const complete = (): void => {
       if (!this.#callbacks.delete(id)) return;
       this.#waitFor(id);
-      done(() => this.#finish(id) as Result<Name>);
+      done(() => this.#finish(id));
     };
     this.#callbacks.set(id, complete);
     return complete;

@@ -1,11 +1,13 @@
-// A call against bare grpc-js, and edges to many subscribers. Both ends run in this process, on loopback.
+// A call against bare grpc-js, edges to many subscribers, and a remote pin. All of it is on loopback.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import * as grpc from '@grpc/grpc-js';
 import { fromJSON } from '@grpc/proto-loader';
 import { AppInstance } from 'gopi';
 import { gpio } from 'gopi/gpio';
 import { clientpool, defineProtocol, defineService, greeterProtocol, greeterService, rpcServer } from 'gopi/rpc';
 import { simulated } from 'gopi/testing';
-import { compare, target } from './measure.js';
+import { compare, nanosecondsEach, target } from './measure.js';
 import { checkCount, inTurns } from './turns.js';
 
 const [SUBSCRIBERS, EDGES, BURST] = [100, 10_000, 1000];
@@ -82,3 +84,16 @@ compare(`${SUBSCRIBERS} subscribers on a connection each, and edges in bursts of
 });
 target('100 subscribers each receive all of 10,000 edges, in order', inOrder === SUBSCRIBERS * EDGES);
 await app.close();
+
+const serve = spawn(process.execPath, 'dist/bin/gopi.js serve -sim -json -share.gpio=27 -rpc.port=0'.split(' '));
+process.on('exit', () => serve.kill());
+const { address } = JSON.parse(await once(serve.stdout, 'data'));
+const remote = await AppInstance.open({ modules: [gpio], args: [`-remote=${address}`], env: {}, configFile: false });
+const lamp = remote.gpio.output(27);
+compare('A write through -remote, to another process', 'ns', {
+  'round trip': await nanosecondsEach(500, (count) => {
+    for (let done = 0; done < count; done++) lamp.toggle();
+  }),
+});
+await remote.close();
+serve.kill();

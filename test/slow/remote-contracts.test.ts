@@ -1,5 +1,6 @@
 // Every hardware contract, through -remote, against a simulated board.
-import { describe } from 'node:test';
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
 import { gpio } from 'gopi/gpio';
 import { i2c } from 'gopi/i2c';
 import { input } from 'gopi/input';
@@ -12,6 +13,7 @@ import { inputContract } from '../contract/input.js';
 import { pwmContract } from '../contract/pwm.js';
 import { spiContract } from '../contract/spi.js';
 import { openApp } from '../support/apps.js';
+import { take } from '../support/async.js';
 import { farBoard, SHARE_ALL } from '../support/far-board.js';
 
 const far = farBoard();
@@ -62,3 +64,18 @@ pwmContract('remote', async (t) => ({
 }));
 describe('input contract: remote', () =>
   inputContract({ open: async (t, args) => ({ ...(await bed(input)(t, args)), plug }) }));
+
+test('an app that stalls holds the server back, and then has every edge or its count', async (t) => {
+  const { app, wires } = await bed(gpio)(t);
+  const button = app.gpio.input(17, { edge: 'both' });
+  const edges = button.subscribe();
+  for (let count = 1; count <= 6000; count++) wires.drive(17, count % 2);
+  assert.equal(button.read(), 0);
+  const sequences = [];
+  while (sequences.at(-1) !== 6000) sequences.push((await take(edges, 1))[0].sequence);
+  assert.deepEqual([sequences.length, edges.dropped, sequences[0]], [1024, 4976, 4977]);
+});
+
+test('a flag that only the server can act on is refused', async (t) => {
+  await assert.rejects(bed(gpio)(t, ['-gpio.backend=registers']), { code: 'NotImplemented', message: /gopi serve/ });
+});

@@ -51,7 +51,12 @@ function plug(type, name) {
 }
 
 hardwareContract('remote', [freshBoard()]);
-gpioContract('remote', bed(gpio));
+gpioContract('remote', async (t) => {
+  const opened = await bed(gpio)(t);
+  // An edge can follow the answer to the write that caused it, but comes before the next answer.
+  const pause = () => opened.app.hardware.uptime();
+  return { ...opened, wires: Object.setPrototypeOf({ pause }, opened.wires) };
+});
 i2cContract('remote', bed(i2c, gpio));
 spiContract('remote', bed(spi, gpio));
 pwmContract('remote', async (t) => ({

@@ -66,7 +66,7 @@ function parseWord(word: string): Code | Signal {
 export const send = defineCommand({
   modules: [lirc, keymap],
   flags: {
-    remote: flag.string('', 'The remote that has the buttons, if several are loaded'),
+    from: flag.string('', 'The remote that has the buttons, if several are loaded'),
     repeats: flag.uint(0, 'Hold each button for this many more frames', { max: 1000 }),
     carrier: flag.uint(0, 'Carrier in hertz of raw lengths; 0 is 38000'),
     duty: flag.uint(0, 'Duty cycle in percent, where a button has none; 0 is 50', { max: 99 }),
@@ -75,7 +75,7 @@ export const send = defineCommand({
   presets: NO_INPUT_DEVICES,
   details: 'A CODE is like nec:0x408, microseconds like 900,450,900, or a button of the files in -keymap.path.',
   async main({ lirc, keymap, flags, args, logger }, { signal }) {
-    const [options, remote] = [{ repeats: flags.repeats, signal }, flags.remote || undefined];
+    const [options, remote] = [{ repeats: flags.repeats, signal }, flags.from || undefined];
     const names = keymap.remotes.flatMap(({ buttons }) => buttons.map(({ name }) => name.toLowerCase()));
     // Every word is understood before the first is sent, so that a slip does not leave half a sequence done.
     const sends = args.map((word) => {
@@ -96,7 +96,7 @@ export const send = defineCommand({
 /** `gopi ir decode`. It opens no module, so it runs without hardware, the addon or Linux. */
 export const decode = defineCommand({
   modules: [],
-  flags: { ...streamFlags, ...hardware.flags },
+  flags: { ...streamFlags, sim: hardware.flags.sim, 'sim.revision': hardware.flags['sim.revision'] },
   args: { min: 1, max: 1 },
   details: "FILE is Flipper's .ir, a lircd.conf or ir-keytable's TOML.",
   main({ args: [file = ''], flags, logger }, { signal }) {

@@ -58,6 +58,7 @@ export class CacheFile {
   save(): Promise<void> {
     this.#cancel?.();
     this.#cancel = undefined;
+    this.#isForeign &&= existsSync(this.#path);
     if (this.#isForeign) return this.#saving;
     const { clock } = this.#context;
     const records = [...this.#cache.all()].flatMap(({ record, expiresAt, ending }) => {

@@ -3,8 +3,10 @@ import { MAX_ADDRESSES, MAX_TTL } from './checks.js';
 import { fold } from './names.js';
 import { idOf, keyOf, sizeOf, type DnsRecord, type Question } from './records.js';
 
-export const MAX_RECORDS = 4096;
+const MAX_RECORDS = 4096;
 const MAX_BYTES = 1024 * 1024;
+/** A TXT string can be one byte in a packet, and is some 200 in memory. */
+const MAX_STRINGS = 32_768;
 /** A record outlives its goodbye or its replacement by this, so that another owner can speak up (RFC 6762, section 10). */
 const GRACE_MS = 1000;
 const DOUBT_MS = 3000;
@@ -65,6 +67,7 @@ export class Cache {
   readonly #byKey = new Index();
   readonly #byTarget = new Index();
   #bytes = 0;
+  #strings = 0;
 
   constructor(clock: Clock, listener: CacheListener) {
     this.#clock = clock;
@@ -110,9 +113,10 @@ export class Cache {
       ending: undefined,
       refreshAt: now + life * (0.8 + Math.random() * 0.02),
     };
-    while (this.#entries.size >= MAX_RECORDS || this.#bytes + entry.size > MAX_BYTES) this.#evict();
+    while (!this.#hasRoomFor(entry)) this.#evict();
     this.#entries.set(id, entry);
     this.#bytes += entry.size;
+    this.#strings += stringsIn(record);
     this.#byKey.add(key, entry);
     const target = targetOf(record);
     if (target) this.#byTarget.add(target, entry);
@@ -149,6 +153,14 @@ export class Cache {
     if (others[0] && others.length >= MAX_ADDRESSES) this.delete(others[0]);
   }
 
+  #hasRoomFor({ size, record }: Entry): boolean {
+    return (
+      this.#entries.size < MAX_RECORDS &&
+      this.#bytes + size <= MAX_BYTES &&
+      this.#strings + stringsIn(record) <= MAX_STRINGS
+    );
+  }
+
   // A batch at a time, so that a flood does not cost a search for each record.
   #evict(): void {
     const spare: Entry[] = [];
@@ -163,10 +175,15 @@ export class Cache {
   #unlink(entry: Entry): void {
     if (!this.#entries.delete(entry.id)) return;
     this.#bytes -= entry.size;
+    this.#strings -= stringsIn(entry.record);
     this.#byKey.delete(entry.key, entry);
     const target = targetOf(entry.record);
     if (target) this.#byTarget.delete(target, entry);
   }
+}
+
+function stringsIn(record: DnsRecord): number {
+  return record.type === 'TXT' ? record.data.length : 0;
 }
 
 function end(entry: Entry, why: Entry['ending'], now: number): void {

@@ -1,6 +1,7 @@
 import { Publisher, type Clock, type Logger } from '../../src/index.js';
 import { isLinkLocal, withZone } from './backend.js';
 import type { Cache, Entry } from './cache.js';
+import { MAX_TTL } from './checks.js';
 import { fold, type Domain } from './names.js';
 import type { DiscoveryEvent, ServiceRecord } from './types.js';
 
@@ -154,7 +155,7 @@ export class Directory {
     const subtypes = [
       ...new Set(pointers.flatMap(({ record }) => this.#domain.parse(record.name)?.subtype ?? [])),
     ].sort();
-    const ttl = location.ttl * 1000;
+    const ttl = Math.min(location.ttl, MAX_TTL) * 1000;
     return {
       record: finished({ name: instance, service, subtype: subtypes[0] ?? '', host, port, text, ip4, ip6, ttl }),
       subtypes,

@@ -2,7 +2,7 @@ import type { Cancel, ModuleContext } from '../../src/index.js';
 import { noop, onAbort } from '../../src/internal.js';
 import { MDNS_PORT, type Link, type Network, type NetworkListener, type Peer } from './backend.js';
 import { CacheFile } from './cache-file.js';
-import { Cache, FROM_FILE, MAX_RECORDS } from './cache.js';
+import { Cache, FROM_FILE } from './cache.js';
 import { Codec } from './codec.js';
 import { Directory } from './directory.js';
 import { fold, type Domain } from './names.js';
@@ -174,7 +174,9 @@ export class Engine implements NetworkListener {
   #overflowed(): void {
     if (this.#hasOverflowed) return;
     this.#hasOverflowed = true;
-    this.settings.logger.warn('The discovery cache is full, at %d records or 1 MiB. It drops the oldest.', MAX_RECORDS);
+    this.settings.logger.warn(
+      'The discovery cache is full. It drops the oldest records, and those being browsed last.',
+    );
   }
 
   #soon(delay = SETTLE_MS): void {

@@ -74,6 +74,12 @@ export class Prober {
     if (progress?.isLive) this.#publish(progress);
   }
 
+  /** Starts an unfinished probe again, because its data has changed. */
+  reprobe(claim: Claim, delay: number): void {
+    const progress = this.#claims.get(claim);
+    if (progress && !progress.isLive) this.#restart(progress, delay);
+  }
+
   query(message: Required<Message>, from: Peer): void {
     for (const [progress, theirs] of this.#concerned(message.authorities)) {
       const { claim } = progress;

@@ -155,7 +155,11 @@ export class Responder implements Arbiter {
       const services = [...this.#services.values()].filter(({ host }) => host === claim);
       for (const service of services) this.#remember(service);
       claim.rename();
-      for (const service of services) this.#update(service);
+      for (const service of services) {
+        // With the old host name, a clone's records were the same as ours, so the probes so far could show no clash.
+        for (const prober of this.#probers.values()) prober.reprobe(service, delay);
+        this.#update(service);
+      }
     }
     this.#around.logger.warn('The name %j is in use on %s. Trying %j.', before, link.name, claim.name);
     for (const prober of this.#probers.values()) prober.add(claim, delay);

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { discovery } from 'gopi/discovery';
 import { gpio } from 'gopi/gpio';
@@ -74,6 +74,16 @@ describe('registering', () => {
     const records = (await after('30s', all)).map(({ record }) => record);
     assert.deepEqual(names(records).sort(), ['pi', 'pi (2)', 'pi (3)', 'pi (4)']);
     assert.deepEqual(records.map(({ host }) => host).sort(), ['pi-2.local', 'pi-3.local', 'pi-4.local', 'pi.local']);
+    assert.deepEqual(new Set(apps[0].discovery.instances()), new Set(records));
+  });
+
+  test('clones that start together are each told a name that lasts', async (t) => {
+    const { join, after } = simulatedLan(t);
+    const apps = [];
+    for (let count = 0; count < 3; count++) apps.push(await join({ host: 'pi' }));
+    const told = apps.map(async (app) => (await app.discovery.register({ service: 'gopi', port: 8000 })).record);
+    const records = await after('30s', Promise.all(told));
+    assert.deepEqual(names(records).sort(), ['pi', 'pi (2)', 'pi (3)']);
     assert.deepEqual(new Set(apps[0].discovery.instances()), new Set(records));
   });
 
@@ -241,6 +251,11 @@ describe('finding', () => {
     await third.close();
     assert.match(third.log.join(), /Cannot read .*discovery.json: It is not a cache.*Delete it/);
     assert.equal(readFileSync(`${folder}/discovery.json`, 'utf8'), '{"mine":1}');
+
+    const fourth = await join({ args: [`-sd.cache=${folder}`] });
+    rmSync(`${folder}/discovery.json`);
+    await fourth.close();
+    assert.match(readFileSync(`${folder}/discovery.json`, 'utf8'), /"packets"/, 'deleting it needs no restart');
   });
 });
 

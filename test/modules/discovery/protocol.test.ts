@@ -197,6 +197,26 @@ test('the cache is bounded, keeps what is being browsed, and lists it in packets
   assert.equal(app.log.filter((line) => /cache is full/.test(line)).length, 1);
 });
 
+test('TXT records of many tiny strings fill the cache early, since each string costs memory', async (t) => {
+  const { join, clock } = simulatedLan(t);
+  const app = await join();
+  const text = Array(4000).fill('a');
+  for (let index = 0; index < 12; index++) app.hear({ answers: recordsOf(`n${index}`, { text }) });
+  await clock.advance(100);
+  const strings = app.discovery.instances().flatMap((record) => record.text).length;
+  assert.ok(strings > 0 && strings <= 32_768, `${strings} strings`);
+});
+
+test("a record's ttl is the time for which it is kept, however long its owner says", async (t) => {
+  const { join, clock } = simulatedLan(t);
+  const app = await join();
+  app.hear({ answers: recordsOf('Lamp', { ttl: 2e9 }) });
+  await clock.advance(100);
+  assert.equal(app.discovery.instances()[0].ttl, 24 * 3_600_000);
+  await clock.advance('24h');
+  assert.deepEqual(changes(app.events), ['added Lamp', 'expired Lamp']);
+});
+
 test('damaged packets do no harm', async (t) => {
   const { pi, join, after, clock } = await announced(t);
   follow(pi.discovery.browse());

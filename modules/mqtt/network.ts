@@ -7,7 +7,7 @@ import { asBuffer } from '../common/bytes.js';
 import { loadPeer } from '../common/peers.js';
 import type { Answer, Backend, Link, LinkEvents, Outgoing } from './backend.js';
 import { MAX_PAYLOAD_BYTES } from './messages.js';
-import { explainError, explainReason } from './reasons.js';
+import { explainError, explainReason, explainRefusal } from './reasons.js';
 import { readSettings, type Flags, type Settings } from './settings.js';
 import { MAX_TOPIC_BYTES } from './topics.js';
 
@@ -93,17 +93,19 @@ class NetworkLink implements Link {
 
   publish({ topic, payload, qos, retain }: Outgoing, answer: Answer): void {
     this.#client.publish(topic, asBuffer(payload), { qos, retain }, (error) => {
-      const code = (error as { code?: unknown } | null | undefined)?.code;
-      if (!this.#events) return;
-      if (!error) answer();
-      // An error without a reason code only says that the link is going.
-      else if (typeof code === 'number') answer(explainReason(code));
+      // An error may only mean that the link is going, which mqtt.js acts on just after this call.
+      queueMicrotask(() => {
+        if (!this.#events) return;
+        if (!error) answer();
+        else if (!this.#socket.destroyed) answer(explainRefusal(error));
+      });
     });
   }
 
   subscribe(filter: string, id: number, answer: Answer): void {
     const properties = this.#hasIds ? { subscriptionIdentifier: id } : {};
-    this.#client.subscribe([filter], { qos: 1, properties }, (_error, _granted, packet) => {
+    // A clean session gains nothing from QoS 1, at which mosquitto 2.0.11 stops delivering after oversized messages.
+    this.#client.subscribe([filter], { qos: 0, properties }, (_error, _granted, packet) => {
       const code = packet?.granted[0];
       if (this.#events && typeof code === 'number') answer(code < 0x80 ? undefined : explainReason(code));
     });

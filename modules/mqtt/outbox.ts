@@ -54,8 +54,14 @@ export class Outbox {
   /** Sets a state of which only the latest value matters. Empty text deletes it. */
   set(topic: string, text: string): void {
     const earlier = this.#states.get(topic);
-    if (earlier && this.#changes.has(earlier)) return this.#queueChange(retained(topic, text));
-    if (text === '' && !this.#link && this.#states.size > MAX_STATES) return this.forget(topic);
+    if (earlier && this.#changes.has(earlier)) {
+      this.#queueChange(retained(topic, text));
+      return;
+    }
+    if (text === '' && !this.#link && this.#states.size > MAX_STATES) {
+      this.forget(topic);
+      return;
+    }
     this.#states.set(topic, retained(topic, text));
     this.#stale.add(topic);
     this.#send();

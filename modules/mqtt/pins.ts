@@ -55,9 +55,15 @@ export function shareOutput(
   const obey = ({ text, retained }: MqttMessage): void => {
     // An empty message is how a retained one is deleted.
     if (text === '') return;
-    if (retained) return complain('retained', 'ignored a retained command. Publish commands without retain.');
+    if (retained) {
+      complain('retained', 'ignored a retained command. Publish commands without retain.');
+      return;
+    }
     const command = COMMAND.exec(text);
-    if (!command) return complain('malformed', `ignored the command ${show(text)}. Send ON or OFF.`);
+    if (!command) {
+      complain('malformed', `ignored the command ${show(text)}. Send ON or OFF.`);
+      return;
+    }
     try {
       write(command[1] !== undefined);
       complaints.clear();

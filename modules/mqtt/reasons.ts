@@ -5,6 +5,7 @@ const NEEDS_MQTT_5 = 'It does not speak MQTT 5. Use a broker that does, such as 
 // By MQTT 5's reason codes. An older broker answers 1.
 const REASONS: Readonly<Record<number, string>> = {
   0x01: NEEDS_MQTT_5,
+  0x81: 'What came was not valid MQTT. Check the port in -mqtt.url.',
   0x84: NEEDS_MQTT_5,
   0x85: 'It does not accept the client id. Change -mqtt.id.',
   0x86: 'The user name or password is wrong. Check -mqtt.username and the password.',
@@ -19,6 +20,11 @@ const REASONS: Readonly<Record<number, string>> = {
 /** Puts a broker's reason code in words. */
 export function explainReason(code: number): string {
   return REASONS[code] ?? `It gave the MQTT reason code ${code}. See the broker's log.`;
+}
+
+/** Says why a message was refused: by the broker, or by mqtt.js for breaking a limit that the broker stated. */
+export function explainRefusal(error: Error): string {
+  return /Maximum Packet Size/.test(error.message) ? explainReason(0x95) : explainError(error);
 }
 
 /** Says why a connection failed, and what to check. */

@@ -47,7 +47,10 @@ export class Session {
   flush(signal?: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
-      if (this.connected && this.outbox.isIdle) return resolve();
+      if (this.connected && this.outbox.isIdle) {
+        resolve();
+        return;
+      }
       const waiter = (error?: Error): void => {
         this.#waiters.delete(waiter);
         cancel();
@@ -73,8 +76,10 @@ export class Session {
         this.#onLost = done;
         cancel = this.#services.clock.after(GOODBYE_MS, done);
         // If time runs out, the broker publishes the will instead.
-        const goodbye = (): void => link.publish(retained(this.statusTopic, 'offline'), () => link.end(done));
-        this.flush().then(() => (this.outbox.detach(), goodbye()), noop);
+        this.flush().then(() => {
+          this.outbox.detach();
+          link.publish(retained(this.statusTopic, 'offline'), () => link.end(done));
+        }, noop);
       });
       cancel();
     }
@@ -100,7 +105,10 @@ export class Session {
       lost: (reason) => {
         if (clock.now() - (this.#connectedAt ?? Infinity) >= STABLE_MS) this.#backoff.reset();
         this.#detach();
-        if (this.#onLost) return this.#onLost();
+        if (this.#onLost) {
+          this.#onLost();
+          return;
+        }
         this.#cancelRetry = clock.after(this.#backoff.next(), () => this.#connect());
         health.raise('connection', 'warning', `No connection to ${this.#backend.address}. ${reason}`);
       },

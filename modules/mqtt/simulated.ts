@@ -32,12 +32,19 @@ export class SimulatedBroker implements Backend {
     const later = (action: () => void): void => this.#later(client, action);
     this.#client = client;
     later(() => {
-      if (this.reachable) return events.connected(Infinity);
+      if (this.reachable) {
+        events.connected(Infinity);
+        return;
+      }
       this.#client = undefined;
       events.lost('It is cut off.');
     });
     return {
-      publish: (message, answer) => later(() => (this.route(message), later(answer))),
+      publish: (message, answer) =>
+        later(() => {
+          this.route(message);
+          later(answer);
+        }),
       subscribe: (filter, id, answer) =>
         later(() => {
           client.filters.set(filter, id);
@@ -46,8 +53,14 @@ export class SimulatedBroker implements Backend {
             if (matches(filter, topic)) later(() => events.message({ topic, payload, retained: true, ids: [id] }));
         }),
       unsubscribe: (filter) => later(() => client.filters.delete(filter)),
-      end: (done) => later(() => ((this.#client = undefined), done())),
-      destroy: () => void (this.#client === client && this.#drop()),
+      end: (done) =>
+        later(() => {
+          this.#client = undefined;
+          done();
+        }),
+      destroy: () => {
+        if (this.#client === client) this.#drop();
+      },
     };
   }
 

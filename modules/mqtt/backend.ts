@@ -15,6 +15,14 @@ export interface Incoming {
   readonly ids: readonly number[] | undefined;
 }
 
+/** A subscription, as the broker is asked for it. */
+export interface Request {
+  readonly filter: string;
+  readonly id: number;
+  /** Marks as retained whatever its sender asked to retain, even when it arrives live. */
+  readonly retainAsPublished: boolean;
+}
+
 /** Called when the broker has answered: with the reason, if it refused. It is not called once the link is lost. */
 export type Answer = (refusal?: string) => void;
 
@@ -30,7 +38,7 @@ export interface LinkEvents {
 /** One connection, with a clean session, so that the broker saves up no commands for it. */
 export interface Link {
   publish(message: Outgoing, answer: Answer): void;
-  subscribe(filter: string, id: number, answer: Answer): void;
+  subscribe(request: Request, answer: Answer): void;
   unsubscribe(filter: string): void;
   /** Says goodbye, which cancels the will, and calls `done` when the connection has closed. */
   end(done: () => void): void;

@@ -13,6 +13,7 @@ type Receiver = (message: MqttMessage) => void;
 interface Route {
   readonly filter: string;
   readonly id: number;
+  retainAsPublished: boolean;
   readonly receivers: Set<Receiver>;
 }
 
@@ -31,9 +32,10 @@ export class Inbox {
   }
 
   /** Calls `receiver`, which must not throw, with each message that the filter takes in. */
-  add(filter: string, receiver: Receiver): Cancel {
+  add(filter: string, receiver: Receiver, { retainAsPublished = false } = {}): Cancel {
     const route = this.#routes.get(filter) ?? this.#newRoute(filter);
     route.receivers.add(receiver);
+    route.retainAsPublished ||= retainAsPublished;
     // Asking again for a filter brings its retained messages, which the newcomer has not seen.
     this.#request(route);
     return () => {
@@ -70,14 +72,14 @@ export class Inbox {
     }
     do this.#lastId = (this.#lastId % MAX_ID) + 1;
     while (this.#byId.has(this.#lastId));
-    const route = { filter, id: this.#lastId, receivers: new Set<Receiver>() };
+    const route = { filter, id: this.#lastId, retainAsPublished: false, receivers: new Set<Receiver>() };
     this.#routes.set(filter, route);
     this.#byId.set(route.id, route);
     return route;
   }
 
-  #request({ filter, id }: Route): void {
-    this.#link?.subscribe(filter, id, (refusal) => {
+  #request({ filter, id, retainAsPublished }: Route): void {
+    this.#link?.subscribe({ filter, id, retainAsPublished }, (refusal) => {
       const problem = `subscribe ${filter}`;
       if (refusal === undefined || !this.#routes.has(filter)) this.#health.resolve(problem);
       else this.#health.raise(problem, 'warning', `The broker refused a subscription to ${show(filter)}. ${refusal}`);

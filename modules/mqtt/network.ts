@@ -5,13 +5,14 @@ import type { ModuleContext } from '../../src/index.js';
 import { noop, systemCode } from '../../src/internal.js';
 import { asBuffer } from '../common/bytes.js';
 import { loadPeer } from '../common/peers.js';
-import type { Answer, Backend, Link, LinkEvents, Outgoing } from './backend.js';
+import type { Answer, Backend, Link, LinkEvents, Outgoing, Request } from './backend.js';
 import { MAX_PAYLOAD_BYTES } from './messages.js';
 import { explainError, explainReason, explainRefusal } from './reasons.js';
 import { readSettings, type Flags, type Settings } from './settings.js';
 import { MAX_TOPIC_BYTES } from './topics.js';
 
 const CONNECT_TIMEOUT_MS = 10_000;
+const MALFORMED = 0x81;
 const MAX_IN_FLIGHT = 20;
 const MAX_PACKET_BYTES = MAX_PAYLOAD_BYTES + 2 * MAX_TOPIC_BYTES;
 
@@ -60,6 +61,7 @@ class NetworkLink implements Link {
   readonly #socket: Socket;
   #events: LinkEvents | undefined;
   #hasIds = true;
+  #isDestroyed = false;
 
   constructor(client: MqttJs.MqttClient, socket: Socket, events: LinkEvents) {
     this.#client = client;
@@ -69,7 +71,8 @@ class NetworkLink implements Link {
     client.on('connect', ({ properties }) => {
       hangUp = 'It hung up. If that keeps happening, check that no other app has the same -mqtt.id.';
       this.#hasIds = properties?.subscriptionIdentifiersAvailable !== false;
-      this.#events?.connected(Math.min(MAX_IN_FLIGHT, properties?.receiveMaximum ?? Infinity));
+      // A limit of 0, or two limits, would leave a connection on which nothing is ever sent.
+      this.#events?.connected(Math.min(MAX_IN_FLIGHT, properties?.receiveMaximum ?? Infinity) || 1);
     });
     client.on('message', (topic, payload, { retain, properties }) => {
       const id = properties?.subscriptionIdentifier;
@@ -81,6 +84,16 @@ class NetworkLink implements Link {
     client.on('error', (error) => this.#lose(systemCode(error) === 'ECONNRESET' ? hangUp : explainError(error)));
     // The reason may be in a packet that is still waiting to be handled.
     client.on('close', () => setImmediate(() => this.#lose(hangUp)));
+
+    // mqtt.js delivers a message that comes before the broker has let us in. It also throws, where nothing can catch it,
+    // on a packet that ends before its id, and on some that it handles after the client has ended.
+    let isEarly = true;
+    client.on('packetreceive', (packet) => {
+      if ((isEarly && packet.cmd === 'publish') || packet.messageId === -1) this.#lose(explainReason(MALFORMED));
+      isEarly &&= packet.cmd !== 'connack';
+      // It passes over a kind of packet that only clients send.
+      if (this.#isDestroyed) packet.cmd = 'pingreq';
+    });
 
     // mqtt.js checks a packet's size only once it holds all of it.
     let unparsed = 0;
@@ -102,10 +115,10 @@ class NetworkLink implements Link {
     });
   }
 
-  subscribe(filter: string, id: number, answer: Answer): void {
+  subscribe({ filter, id, retainAsPublished }: Request, answer: Answer): void {
     const properties = this.#hasIds ? { subscriptionIdentifier: id } : {};
     // A clean session gains nothing from QoS 1, at which mosquitto 2.0.11 stops delivering after oversized messages.
-    this.#client.subscribe([filter], { qos: 0, properties }, (_error, _granted, packet) => {
+    this.#client.subscribe([filter], { qos: 0, rap: retainAsPublished, properties }, (_error, _granted, packet) => {
       const code = packet?.granted[0];
       if (this.#events && typeof code === 'number') answer(code < 0x80 ? undefined : explainReason(code));
     });
@@ -123,14 +136,15 @@ class NetworkLink implements Link {
 
   destroy(): void {
     this.#events = undefined;
+    this.#isDestroyed = true;
     this.#client.end(true);
     this.#socket.destroy();
   }
 
   #lose(reason: string): void {
+    if (this.#isDestroyed) return;
     const events = this.#events;
-    if (!events) return;
     this.destroy();
-    events.lost(reason);
+    events?.lost(reason);
   }
 }

@@ -8,7 +8,14 @@ import type { Entity, EntityOptions, LevelSource, LevelTarget, MqttMessage, Outp
 // No toggle: a message can arrive twice, so a command must be safe to repeat.
 const COMMAND = /^\s*(?:(on|1|true)|off|0|false)\s*$/i;
 
+const LEVELS = [0, 1, false, true] as const;
+
 const stateOf = (level: Level | boolean): string => (level ? 'ON' : 'OFF');
+
+// A promise, or the text "OFF", would be published as ON for ever.
+function firstLevel(pin: Pick<LevelSource, 'read'>): Level | boolean {
+  return checkChoice('What read() returns', pin.read(), LEVELS);
+}
 
 /** Publishes an input's level, now and at each change. */
 export function shareInput(device: Device, name: string, source: LevelSource, options: EntityOptions): Entity {
@@ -17,7 +24,7 @@ export function shareInput(device: Device, name: string, source: LevelSource, op
   checkOptions('an MQTT input', options, ['label', 'deviceClass']);
   return device.add('input', name, appearance(name, options), (entity) => {
     const report = (level: Level | boolean): void => device.session.outbox.change(entity.topic, stateOf(level));
-    const first = source.read();
+    const first = firstLevel(source);
     const cancel = source.listen(({ level }) => report(level), { onClose: () => entity.close() });
     report(first);
     return cancel;
@@ -39,11 +46,17 @@ export function shareOutput(
   const commandTopic = `${topic}/set`;
   let isOpen = true;
 
-  const report = (): void => device.session.outbox.change(topic, stateOf(target.read()));
-  const write = (level: Level | boolean): void => {
+  const written = (isCommand: boolean): void => {
+    if (isOpen) device.session.outbox.change(topic, stateOf(target.read()));
+    if (isCommand) complaints.clear();
+  };
+  const write = (level: Level | boolean, isCommand: boolean): void => {
     if (!isOpen) throw new GopiError('OutOfOrder', `The MQTT output ${show(name)} is closed. Write to the pin itself.`);
-    target.write(checkChoice('A level', level, [0, 1, false, true]) ? 1 : 0);
-    report();
+    // TypeScript lets an async function pass for one that returns nothing, and a command must not end the app.
+    const writer: { write(level: Level): unknown } = target;
+    const result = writer.write(checkChoice('A level', level, LEVELS) ? 1 : 0);
+    if (result instanceof Promise) result.then(() => written(isCommand)).catch(failed);
+    else written(isCommand);
   };
 
   // Each kind is logged once until a command works, so that a stream of bad ones cannot fill the log.
@@ -52,6 +65,7 @@ export function shareOutput(
     if (!complaints.has(kind)) logger.warn('mqtt: %s: %s', commandTopic, text);
     complaints.add(kind);
   };
+  const failed = (error: unknown): void => complain('failed', `the command failed: ${toError(error).message}`);
   const obey = ({ text, retained }: MqttMessage): void => {
     // An empty message is how a retained one is deleted.
     if (text === '') return;
@@ -65,21 +79,21 @@ export function shareOutput(
       return;
     }
     try {
-      write(command[1] !== undefined);
-      complaints.clear();
+      write(command[1] !== undefined, true);
     } catch (error) {
-      complain('failed', `the command failed: ${toError(error).message}`);
+      failed(error);
     }
   };
 
   const entity = device.add('output', name, { ...appearance(name, options), command_topic: commandTopic }, () => {
-    const first = target.read();
-    const cancel = device.session.inbox.add(commandTopic, obey);
+    const first = firstLevel(target);
+    // A bridge between brokers passes on old retained commands as live ones, each time that it connects.
+    const cancel = device.session.inbox.add(commandTopic, obey, { retainAsPublished: true });
     device.session.outbox.change(topic, stateOf(first));
     return () => {
       isOpen = false;
       cancel();
     };
   });
-  return { ...entity, write };
+  return { ...entity, write: (level) => write(level, false) };
 }

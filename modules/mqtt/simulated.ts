@@ -1,6 +1,6 @@
 import { Publisher, type Clock, type Logger } from '../../src/index.js';
 import { EventStream } from '../../src/internal.js';
-import type { Backend, Link, LinkEvents, Outgoing } from './backend.js';
+import type { Backend, Link, LinkEvents, Outgoing, Request } from './backend.js';
 import { toMessage, toOutgoing } from './messages.js';
 import { matches } from './topics.js';
 import type { MqttMessage, Payload, PublishOptions } from './types.js';
@@ -8,7 +8,7 @@ import type { MqttMessage, Payload, PublishOptions } from './types.js';
 interface Client {
   readonly will: Outgoing;
   readonly events: LinkEvents;
-  readonly filters: Map<string, number>;
+  readonly filters: Map<string, Request>;
 }
 
 /** A broker in memory, for one client. @internal */
@@ -28,7 +28,7 @@ export class SimulatedBroker implements Backend {
   }
 
   connect(will: Outgoing, events: LinkEvents): Link {
-    const client = { will, events, filters: new Map<string, number>() };
+    const client = { will, events, filters: new Map<string, Request>() };
     const later = (action: () => void): void => this.#later(client, action);
     this.#client = client;
     later(() => {
@@ -45,9 +45,10 @@ export class SimulatedBroker implements Backend {
           this.route(message);
           later(answer);
         }),
-      subscribe: (filter, id, answer) =>
+      subscribe: (request, answer) =>
         later(() => {
-          client.filters.set(filter, id);
+          const { filter, id } = request;
+          client.filters.set(filter, request);
           answer();
           for (const [topic, payload] of this.store)
             if (matches(filter, topic)) later(() => events.message({ topic, payload, retained: true, ids: [id] }));
@@ -68,9 +69,10 @@ export class SimulatedBroker implements Backend {
     if (retain && payload.length === 0) this.store.delete(topic);
     else if (retain) this.store.set(topic, payload);
     const client = this.#client;
-    const ids = [...(client?.filters ?? [])].filter(([filter]) => matches(filter, topic)).map(([, id]) => id);
-    if (client && ids.length > 0)
-      this.#later(client, () => client.events.message({ topic, payload, retained: false, ids }));
+    for (const { filter, id, retainAsPublished } of client?.filters.values() ?? []) {
+      const message = { topic, payload, retained: retain && retainAsPublished, ids: [id] };
+      if (client && matches(filter, topic)) this.#later(client, () => client.events.message(message));
+    }
     // Not the payload, which may be typed keys.
     this.#logger.debug('mqtt: %d bytes to %s', payload.length, topic);
     this.traffic.emit(toMessage(topic, payload, false, this.#clock.now()));

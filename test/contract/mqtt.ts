@@ -47,7 +47,7 @@ export function mqttContract(start) {
     );
   });
 
-  test('a retained or missed command switches nothing, at start or after a reconnection', async (t) => {
+  test('a retained or missed command switches nothing, at start, after a reconnection or live', async (t) => {
     const world = await start(t);
     const { app } = world;
     const writes = [];
@@ -59,6 +59,8 @@ export function mqttContract(start) {
     await world.cut();
     await world.publish(SET, 'ON');
     await world.restore();
+    await settle(world);
+    await world.publish(SET, 'ON', true);
     await settle(world);
     assert.deepEqual(writes, []);
     await world.publish(SET, 'OFF');

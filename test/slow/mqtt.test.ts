@@ -47,6 +47,23 @@ describe('mosquitto', { concurrency: 3 }, () => {
     await watcher.printed(/status offline/);
   });
 
+  test('a retained command switches nothing when a bridge between brokers brings it after the start', async (t) => {
+    const central = await startMosquitto(t);
+    await central.publish('gopi/pi/output/lamp/set', 'ON', true);
+    const uplink = await startLink(t, central.port);
+    uplink.cut();
+    const bridge = ['connection up', `address 127.0.0.1:${uplink.port}`, 'topic gopi/# in', 'restart_timeout 1'];
+    const local = await startMosquitto(t, ['allow_anonymous true', ...bridge]);
+    const app = await open(t, common(local.port));
+    app.mqtt.output('lamp', app.gpio.output(27));
+    await app.mqtt.flush();
+    uplink.restore();
+    await until(() => simulated(app.gpio).level(27) === 1 || /ignored a retained command/.test(app.log.join()));
+    assert.equal(simulated(app.gpio).level(27), 0);
+    await central.publish('gopi/pi/output/lamp/set', 'ON');
+    await until(() => simulated(app.gpio).level(27) === 1);
+  });
+
   test('an app starts without its broker, and tells a restarted one everything again', async (t) => {
     const broker = await startMosquitto(t);
     await broker.stop();
@@ -173,11 +190,29 @@ describe('mosquitto', { concurrency: 3 }, () => {
     assert.equal((await echoes).map(({ text }) => text).join(), texts.join());
   });
 
+  test('a broker that allows no message under way still gets them', async (t) => {
+    let heard = '';
+    const port = await listen(t, (socket) => {
+      socket.once('data', () => {
+        socket.on('data', (bytes) => (heard += String(bytes))).write(Buffer.from([0x20, 6, 0, 0, 3, 0x21, 0, 0]));
+      });
+    });
+    await open(t, common(port));
+    await until(() => /gopi\/pi\/(health|status)|config/.test(heard));
+  });
+
   test('a server that sends rubbish or an endless packet is a warning', async (t) => {
     const accepted = Buffer.from([0x20, 3, 0, 0, 0]);
     const endless = Buffer.concat([accepted, Buffer.from([0x30, 0xff, 0xff, 0xff, 0x7f]), Buffer.alloc(1 << 20)]);
     for (const [reply, pattern] of [
       ['HTTP/1.1 400 Bad Request\r\n\r\n', /not valid MQTT/],
+      // Messages at QoS 1 and 2 that end before their id.
+      [Buffer.from([...accepted, 0x32, 4, 0, 1, 97, 0]), /not valid MQTT/],
+      [Buffer.from([...accepted, 0x34, 4, 0, 1, 97, 0]), /not valid MQTT/],
+      // A message in place of the answer to connecting.
+      [Buffer.from([0x30, 4, 0, 1, 97, 0]), /not valid MQTT/],
+      // A goodbye, and then more.
+      [Buffer.from([...accepted, 0xe0, 2, 0x8b, 0, 0x62, 2, 0, 1]), /shutting down/],
       [endless, /packet over the limit/],
       [Buffer.from([0x20, 2, 0, 1]), /does not speak MQTT 5/],
     ]) {

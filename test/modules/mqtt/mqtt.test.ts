@@ -73,6 +73,23 @@ describe('the bridge', () => {
     assert.throws(() => lamp.write(0), { code: 'OutOfOrder' });
   });
 
+  test('an async write is published when it ends and logged when it fails, and an async read is refused', async (t) => {
+    const { app, publish, retained } = await start(t);
+    assert.throws(() => app.mqtt.output('fan', { read: async () => 0, write() {} }), /What read\(\) returns/);
+    let level = 0;
+    const write = async (next) => {
+      await turn();
+      if (!next) throw new Error('The bus is stuck');
+      level = next;
+    };
+    const { topic } = app.mqtt.output('fan', { read: () => level, write });
+    await app.mqtt.flush();
+    publish(`${topic}/set`, 'ON');
+    await until(() => retained(topic) === 'ON');
+    publish(`${topic}/set`, 'OFF');
+    await until(() => /the command failed: The bus is stuck/.test(app.log.join()));
+  });
+
   test('only the keys that the app names are published', async (t) => {
     const { app, sent, retained } = await start(t, [], [input]);
     assert.throws(() => app.mqtt.events('keys', app.input, {}), /keys cannot be undefined.*password/);

@@ -38,3 +38,10 @@ export function checkOptions(what: string, options: unknown, known: readonly str
     throw new GopiError('BadParameter', `${show(key)} is not an option of ${what}.${advice}`);
   }
 }
+
+/** Throws unless `signal` is an AbortSignal, or undefined and not required. Passing the controller is an easy slip. */
+export function checkSignal(what: string, signal: unknown, required = false): void {
+  const usable = typeof (signal as Partial<AbortSignal> | null | undefined)?.throwIfAborted === 'function';
+  if ((required || signal !== undefined) && !usable)
+    throw badValue(what, signal, 'an AbortSignal, such as controller.signal');
+}

@@ -148,9 +148,19 @@ export async function writeAll(
   encode: (message: unknown) => Buffer,
   signal: AbortSignal,
 ): Promise<void> {
-  for await (const message of messages) {
-    if (signal.aborted) return;
-    if (!wire.write(encode(message)) && !(await happens(wire, ['drain'], signal))) return;
+  // A source that is waiting for its next message would otherwise outlast the call.
+  const source = (messages as Partial<AsyncIterable<unknown>>)[Symbol.asyncIterator]?.();
+  const closeSource = async (): Promise<unknown> => await source?.return?.();
+  let closing: Promise<unknown> | undefined;
+  const stopListening = onAbort(signal, () => void (closing = closeSource()).catch(noop));
+  try {
+    for await (const message of source ? { [Symbol.asyncIterator]: () => source } : messages) {
+      if (signal.aborted) return;
+      if (!wire.write(encode(message)) && !(await happens(wire, ['drain'], signal))) return;
+    }
+  } finally {
+    stopListening();
+    await closing;
   }
 }
 

@@ -10,7 +10,7 @@ import { environmentToken, pairingFolder, readPairing, type Pairing } from './se
 /** One way to a server. `host` is what is dialled, and `name` is what its certificate must be for. */
 export interface Route extends Endpoint {
   readonly name: string;
-  /** Whether `name` is only what somebody on the network said. */
+  /** Whether `host` and `name` are only what somebody on the network said. */
   readonly discovered?: boolean;
 }
 
@@ -44,7 +44,7 @@ export function planDial(route: Route, trust: Trust): Dial {
       `-${prefix}.insecure turns off the TLS that -${prefix}.pairing asks for. Give one.`,
     );
   }
-  const plain = insecure || (!trust.pairing && isLoopback(host));
+  const plain = insecure || (!trust.pairing && !route.discovered && isLoopback(host));
   const pairing = plain
     ? undefined
     : trust.pairing
@@ -75,8 +75,19 @@ export function planDial(route: Route, trust: Trust): Dial {
 
 function findPairing({ name, host }: Route, folder: string): Pairing | undefined {
   const files = existsSync(folder) ? readdirSync(folder).filter((file) => file.endsWith('.pairing')) : [];
-  const pairings = files.sort().map((file) => readPairing(join(folder, file)));
+  const failures: unknown[] = [];
+  const pairings = files.sort().flatMap((file) => {
+    try {
+      return readPairing(join(folder, file));
+    } catch (error) {
+      failures.push(error);
+      return [];
+    }
+  });
   const covering = (word: string): Pairing | undefined =>
     pairings.find(({ first }) => (isIP(word) ? first.checkIP(word.replace(/%.*/, '')) : first.checkHost(word)));
-  return covering(name) ?? covering(host);
+  const pairing = covering(name) ?? covering(host);
+  // A damaged file matters only if it could be this server's.
+  if (!pairing && failures.length > 0) throw failures[0];
+  return pairing;
 }

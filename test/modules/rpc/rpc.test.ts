@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
 import { describe, test } from 'node:test';
-import { GopiError } from 'gopi';
+import { GopiError, Publisher } from 'gopi';
 import { discovery } from 'gopi/discovery';
 import { input } from 'gopi/input';
 import * as rpc from 'gopi/rpc';
@@ -98,6 +98,17 @@ describe('services and stubs', () => {
     for await (const reading of kettle.watch()) if (reading) break;
     await until(() => signals.every((signal) => signal.aborted));
     await assert.rejects(kettle.wait({}, { deadline: 1 }), /"deadline" is not an option/);
+  });
+
+  test('a quiet source of messages is closed when its call ends, though it was given no signal', async (t) => {
+    const [replies, requests] = [new Publisher(), new Publisher()];
+    const { kettle } = await openKettle(t, { watch: () => replies.subscribe(), total: () => ({}) });
+    const stream = kettle.watch();
+    await until(() => replies.subscriberCount === 1);
+    await stream.return();
+    await until(() => replies.subscriberCount === 0);
+    await kettle.total(requests.subscribe());
+    await until(() => requests.subscriberCount === 0);
   });
 
   test('a client that stops reading stops the handler, and a message over 4 MiB is refused', async (t) => {
@@ -278,6 +289,24 @@ describe('safe by default', () => {
     ]);
   });
 
+  test('a record that gives a loopback address turns no TLS off', async (t) => {
+    const { port } = (await openServer(t, [])).rpcServer;
+    const env = { HOME: scratchFolder(t), GOPI_RPC_TOKEN: 'a'.repeat(16) };
+    const { clientpool } = await openClient(t, [], { env });
+    for (const host of ['shed.local', 'localhost']) {
+      await assert.rejects(clientpool.connect({ host, port, ip4: ['127.0.0.1'] }), /not paired/);
+    }
+  });
+
+  test("a damaged pairing file keeps no other machine's from use, and is named when none fits", (t) => {
+    const { env, fingerprint } = pair(t);
+    writeFileSync(`${env.XDG_CONFIG_HOME}/gopi/rpc/attic.pairing`, '-----BEGIN CERTIFICATE-----\nMIIB');
+    const plan = (host) =>
+      planDial({ host, name: host, port: 1 }, { pairing: '', insecure: false, env, flagPrefix: 'rpc' });
+    assert.equal(plan('shed.local').tls.fingerprint, fingerprint);
+    assert.throws(() => plan('attic.local'), /attic.pairing holds no whole certificate/);
+  });
+
   test('a pairing is private, valid at any date, and replaced only on request', (t) => {
     const made = pair(t);
     const certificate = new X509Certificate(readFileSync(made.certificate));
@@ -321,7 +350,8 @@ describe("the original's services", () => {
   });
 
   test('Discovery registers, lists and streams, and the pool connects by record and by name', async (t) => {
-    const server = await openServer(t, [discovery, rpc.discoveryService, rpc.greeterService, rpc.clientpool], ['-sim']);
+    const modules = [discovery, rpc.discoveryService, rpc.greeterService, rpc.clientpool];
+    const server = await openServer(t, modules, ['-sim', '-rpc.insecure']);
     const stub = await stubOf(t, server, rpc.discoveryProtocol);
     const events = stub.streamEvents({ service: '_gopi._tcp' });
     const record = { name: 'Shed lamp', service: '_gopi._tcp', host: 'shed.local', port: server.rpcServer.port };

@@ -1,10 +1,13 @@
 // The server's side, with a client that speaks the protocol by hand and so need not keep the driver's promises.
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { connect } from 'node:http2';
 import { test } from 'node:test';
 import { gpio } from 'gopi/gpio';
 import { hardwareService } from 'gopi/remote';
 import { Channel } from 'gopi/sync';
 import { simulated, VirtualClock } from 'gopi/testing';
+import { loadMethods } from '../../../modules/rpc/methods.js';
 import { hardwareProtocol } from '../../../modules/remote/protocol.js';
 import { openApp } from '../../support/apps.js';
 import { drain, take, until } from '../../support/async.js';
@@ -68,6 +71,30 @@ test('a client reaches only what is shared', async (t) => {
     );
   }
   assert.deepEqual([...new Set(opened)], ['mouse']);
+});
+
+test('without the token no method answers, streams included, and no pin moves', async (t) => {
+  const env = { GOPI_RPC_TOKEN: 'a'.repeat(16) };
+  const app = await openServer(t, [hardwareService], ['-sim', '-input.open=false', ...SHARES], { env });
+  const levels = [];
+  simulated(app.gpio).listen(({ level }) => levels.push(level));
+  const session = connect(`http://${app.rpcServer.address}`);
+  t.after(() => session.destroy());
+  const [hardware] = loadMethods(hardwareProtocol);
+  const bytes = hardware.request.encode({ id: 1, gpioRequest: lamp(27, 'keep') });
+  const post = async (path, token) => {
+    const headers = { ':method': 'POST', ':path': path, 'content-type': 'application/grpc', te: 'trailers' };
+    const stream = session.request({ ...headers, ...(token && { authorization: `Bearer ${token}` }) }).resume();
+    let status;
+    for (const event of ['response', 'trailers']) stream.on(event, (got) => (status ??= got['grpc-status']));
+    await once(stream.end(Buffer.of(0, 0, 0, 0, bytes.length, ...bytes)), 'close');
+    return status;
+  };
+  for (const { path } of app.rpcServer.protocols.flatMap(loadMethods)) {
+    assert.deepEqual([path, await post(path), await post(path, 'b'.repeat(16))], [path, '16', '16']);
+  }
+  assert.deepEqual(levels, []);
+  assert.deepEqual([await post(hardware.path, env.GOPI_RPC_TOKEN), levels], ['0', [1]]);
 });
 
 test("a pin or a bus has one client, and one client cannot use another's handles", async (t) => {

@@ -20,7 +20,7 @@ export const hardware = defineModule({
     'sim.revision': flag.string('c03114', 'Revision code of the simulated board'),
     remote: flag.string('', 'Use the hardware that "gopi serve" shares at this address or discovered name'),
     'remote.pairing': flag.string('', "That machine's pairing file, if it is not in ~/.config/gopi/rpc"),
-    'remote.insecure': flag.bool(false, 'Reach that machine without TLS'),
+    'remote.plaintext': flag.bool(false, 'Reach that machine without TLS'),
   },
   open(context) {
     const { flags, clock, logger } = context;

@@ -18,7 +18,7 @@ export interface Route extends Endpoint {
 export interface Trust {
   /** The path of a pairing file, or empty to look for one. */
   readonly pairing: string;
-  readonly insecure: boolean;
+  readonly plaintext: boolean;
   readonly env: ModuleContext['env'];
   /** The first word of the flags that set these. */
   readonly flagPrefix: string;
@@ -37,14 +37,14 @@ export interface Dial {
 /** Plans a connection. Only loopback goes without TLS unasked: nothing that a server says can turn it off. */
 export function planDial(route: Route, trust: Trust): Dial {
   const { host, name } = route;
-  const { flagPrefix: prefix, env, insecure } = trust;
-  if (insecure && trust.pairing) {
+  const { flagPrefix: prefix, env, plaintext } = trust;
+  if (plaintext && trust.pairing) {
     throw new GopiError(
       'BadParameter',
-      `-${prefix}.insecure turns off the TLS that -${prefix}.pairing asks for. Give one.`,
+      `-${prefix}.plaintext turns off the TLS that -${prefix}.pairing asks for. Give one.`,
     );
   }
-  const plain = insecure || (!trust.pairing && !route.discovered && isLoopback(host));
+  const plain = plaintext || (!trust.pairing && !route.discovered && isLoopback(host));
   const pairing = plain
     ? undefined
     : trust.pairing
@@ -54,7 +54,7 @@ export function planDial(route: Route, trust: Trust): Dial {
   // Anybody can announce a name for which they have a public certificate, and would be sent the token.
   if (!plain && !pairing && (token === undefined || route.discovered)) {
     const fix = `Run "gopi pair" there, and copy its .pairing file into ${pairingFolder(env)} or name it with -${prefix}.pairing.`;
-    const other = `For a server that has no TLS, use -${prefix}.insecure.`;
+    const other = `For a server that has no TLS, use -${prefix}.plaintext.`;
     throw new GopiError('PermissionDenied', `This machine is not paired with ${name}. ${fix} ${other}`);
   }
   const address = formatEndpoint(route);

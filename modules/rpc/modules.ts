@@ -18,15 +18,12 @@ import { addReflection } from './reflection.js';
 import { RpcServer, type Service } from './server.js';
 import type { Handlers } from './types.js';
 
-// One declaration, since an app can be both a server and a client.
-const insecure = flag.bool(false, 'Do without TLS and a token beyond this machine');
-
 /** A gRPC server with reflection and health. Every service requires it. */
 export const rpcServer = defineModule({
   name: 'rpc/server',
   type: 'rpcServer',
   flags: {
-    'rpc.insecure': insecure,
+    'rpc.insecure': flag.bool(false, 'Serve other machines without TLS and a token'),
     'rpc.host': flag.string('127.0.0.1', 'Address to listen on, or :: for all'),
     'rpc.port': flag.uint(DEFAULT_PORT, 'Port to listen on, or 0 for any', { max: 65535 }),
     'rpc.sslcert': flag.string('', 'File with the TLS certificate, if not that of "gopi pair"'),
@@ -72,7 +69,8 @@ export const clientpool = defineModule({
   name: 'rpc/clientpool',
   type: 'clientpool',
   flags: {
-    'rpc.insecure': insecure,
+    // Not the server's flag: an app that opens its own server must not also send its token in the clear.
+    'rpc.plaintext': flag.bool(false, 'Connect to other machines without TLS'),
     'rpc.timeout': flag.duration('5s', 'Deadline of a call that sets none, or 0 for no deadline'),
     'rpc.pairing': flag.string('', "The server's pairing file, if it is not in ~/.config/gopi/rpc"),
     'rpc.keepalive': flag.duration('10s', 'How often to check a connection, and how long to wait; 0 is never'),
@@ -80,7 +78,7 @@ export const clientpool = defineModule({
   open({ flags, env, clock, logger }) {
     loadGrpc();
     return new ClientPool({
-      trust: { pairing: flags['rpc.pairing'], insecure: flags['rpc.insecure'], env, flagPrefix: 'rpc' },
+      trust: { pairing: flags['rpc.pairing'], plaintext: flags['rpc.plaintext'], env, flagPrefix: 'rpc' },
       timeoutMs: parseDelay(flags['rpc.timeout'], '-rpc.timeout') || Infinity,
       keepAliveMs: Math.min(parseDelay(flags['rpc.keepalive'], '-rpc.keepalive'), 2 ** 30),
       clock,

@@ -72,7 +72,7 @@ export class ClientPool extends EventStream<ConnectionEvent> {
   async connect(target: string | ServiceAddress, options: ConnectOptions = {}): Promise<Connection> {
     checkOptions('connect', options, ['signal', 'timeout', 'waitForReady', 'pairing']);
     const { pairing, ...callOptions } = options;
-    const trust = pairing === undefined ? this.#trust : { ...this.#trust, pairing, insecure: false };
+    const trust = pairing === undefined ? this.#trust : { ...this.#trust, pairing, plaintext: false };
     return await firstToAnswer(await routesTo(target, this.findService, options.signal), async (route) => {
       if (this.#closed) throw new GopiError('OutOfOrder', 'The client pool is closed. Connect before the app ends.');
       const connection = new Connection(planDial(route, trust), this.#host);

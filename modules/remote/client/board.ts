@@ -21,7 +21,7 @@ type Context = ModuleContext<{
   readonly sim: boolean;
   readonly remote: string;
   readonly 'remote.pairing': string;
-  readonly 'remote.insecure': boolean;
+  readonly 'remote.plaintext': boolean;
 }>;
 
 /** Connects to the board that `-remote` names. The link closes with the module, and losing it fails the app. */
@@ -29,7 +29,7 @@ export async function connectBoard(context: Context): Promise<RemoteBoard> {
   const { flags, env, signal, logger, workers } = context;
   if (flags.sim)
     throw new GopiError('BadParameter', '-sim and -remote each choose the board. Give -sim to "gopi serve".');
-  const trust = { pairing: flags['remote.pairing'], insecure: flags['remote.insecure'], env, flagPrefix: 'remote' };
+  const trust = { pairing: flags['remote.pairing'], plaintext: flags['remote.plaintext'], env, flagPrefix: 'remote' };
   const routes = await routesTo(flags.remote, discoverOnce(env), signal);
   const patienceMs = CONNECT_MS / Math.min(routes.length, 3);
   const { link, board } = await firstToAnswer(routes, (route) => greet(planDial(route, trust), patienceMs, context));

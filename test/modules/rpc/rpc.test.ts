@@ -273,12 +273,12 @@ describe('safe by default', () => {
 
   test('beyond loopback a client picks the pairing for the host, and does without TLS only when told', (t) => {
     const { env, fingerprint } = pair(t);
-    const plan = (host, insecure = false) =>
-      planDial({ host, name: host, port: 1 }, { pairing: '', insecure, env, flagPrefix: 'rpc' });
+    const plan = (host, plaintext = false) =>
+      planDial({ host, name: host, port: 1 }, { pairing: '', plaintext, env, flagPrefix: 'rpc' });
     for (const host of ['SHED.local', '192.0.2.7', '2001:db8:0::7'])
       assert.equal(plan(host).tls.fingerprint, fingerprint);
     assert.throws(() => plan('attic.local'), { code: 'PermissionDenied', message: /not paired with attic.local/ });
-    const trust = { pairing: '', insecure: false, env: { ...env, GOPI_RPC_TOKEN: 'a'.repeat(16) }, flagPrefix: 'rpc' };
+    const trust = { pairing: '', plaintext: false, env: { ...env, GOPI_RPC_TOKEN: 'a'.repeat(16) }, flagPrefix: 'rpc' };
     const route = { host: '192.0.2.9', name: 'example.com', port: 1 };
     assert.equal(planDial(route, trust).tls.name, 'example.com');
     assert.throws(() => planDial({ ...route, discovered: true }, trust), /not paired/);
@@ -287,6 +287,12 @@ describe('safe by default', () => {
       '127.8.0.1',
       '::1',
     ]);
+  });
+
+  test("an insecure server's own calls keep their TLS", async (t) => {
+    const { rpcServer, clientpool } = await openServer(t, [rpc.clientpool], ['-rpc.insecure']);
+    const record = { host: 'shed.local', port: rpcServer.port, ip4: ['127.0.0.1'] };
+    await assert.rejects(clientpool.connect(record), /not paired.*-rpc.plaintext/);
   });
 
   test('a record that gives a loopback address turns no TLS off', async (t) => {
@@ -302,7 +308,7 @@ describe('safe by default', () => {
     const { env, fingerprint } = pair(t);
     writeFileSync(`${env.XDG_CONFIG_HOME}/gopi/rpc/attic.pairing`, '-----BEGIN CERTIFICATE-----\nMIIB');
     const plan = (host) =>
-      planDial({ host, name: host, port: 1 }, { pairing: '', insecure: false, env, flagPrefix: 'rpc' });
+      planDial({ host, name: host, port: 1 }, { pairing: '', plaintext: false, env, flagPrefix: 'rpc' });
     assert.equal(plan('shed.local').tls.fingerprint, fingerprint);
     assert.throws(() => plan('attic.local'), /attic.pairing holds no whole certificate/);
   });
@@ -351,7 +357,7 @@ describe("the original's services", () => {
 
   test('Discovery registers, lists and streams, and the pool connects by record and by name', async (t) => {
     const modules = [discovery, rpc.discoveryService, rpc.greeterService, rpc.clientpool];
-    const server = await openServer(t, modules, ['-sim', '-rpc.insecure']);
+    const server = await openServer(t, modules, ['-sim', '-rpc.plaintext']);
     const stub = await stubOf(t, server, rpc.discoveryProtocol);
     const events = stub.streamEvents({ service: '_gopi._tcp' });
     const record = { name: 'Shed lamp', service: '_gopi._tcp', host: 'shed.local', port: server.rpcServer.port };

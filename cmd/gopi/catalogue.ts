@@ -127,4 +127,21 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Go back to the release before',
     load: async () => (await import('./commands/rollback.js')).rollback,
   },
+  {
+    name: 'serve',
+    summary: 'Share chosen pins, buses and input with other machines',
+    load: async () => (await import('./commands/serve.js')).serve,
+  },
+  {
+    name: 'pair',
+    args: '[HOST...]',
+    summary: 'Make the certificate and token that pair a laptop with a Pi',
+    load: async () => (await import('./commands/pair.js')).pair,
+  },
+  {
+    name: 'discover',
+    args: '[TYPE]',
+    summary: 'List the services on the local network',
+    load: async () => (await import('./commands/discover.js')).discover,
+  },
 ];

@@ -106,11 +106,7 @@ export const NEEDS: readonly ModuleNeeds[] = [
   { module: 'vector', uses: ['graphics'], packages: ['@napi-rs/canvas'] },
   { module: 'fonts', packages: ['fontkit'] },
   { module: 'layout', packages: ['yoga-layout'] },
-  {
-    module: 'rpc',
-    packages: ['@grpc/grpc-js', '@grpc/proto-loader', '@grpc/reflection', 'grpc-health-check'],
-    network: true,
-  },
+  { module: 'rpc', packages: ['@grpc/grpc-js', '@grpc/proto-loader'], network: true },
   { module: 'remote', uses: ['rpc'], groups: ['gpio', 'i2c', 'spi', 'input'] },
   { module: 'discovery', packages: ['multicast-dns'], network: true },
   { module: 'mqtt', packages: ['mqtt'], network: true },

@@ -98,4 +98,20 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Print the protocol and scancode of each button in a file',
     load: async () => (await import('./commands/ir.js')).decode,
   },
+  {
+    name: 'display list',
+    summary: 'List the displays',
+    load: async () => (await import('./commands/display.js')).list,
+  },
+  {
+    name: 'display test',
+    summary: 'Show a test picture',
+    load: async () => (await import('./commands/display.js')).test,
+  },
+  {
+    name: 'display snapshot',
+    args: 'FILE',
+    summary: 'Save what a display shows as a PNG file',
+    load: async () => (await import('./commands/display.js')).snapshot,
+  },
 ];

@@ -19,6 +19,8 @@ NAPI_MODULE_INIT() {
       METHOD("awaitIoctl", gopi_await_ioctl),
       METHOD("stopThread", gopi_stop_thread),
       METHOD("sendDatagram", gopi_send_datagram),
+      METHOD("runPixels", gopi_run_pixels),
+      METHOD("vectorUnit", gopi_vector_unit),
   };
 
   if (!track_descriptors(env)) return NULL;

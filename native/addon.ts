@@ -20,6 +20,8 @@ export interface Addon {
   awaitIoctl(token: object): number | Error;
   stopThread(token: object): void;
   sendDatagram(path: string, message: Uint8Array, waitMs: number): void;
+  runPixels(target: Uint8Array, source: Uint8Array, job: Int32Array, vectorised: 0 | 1): void;
+  vectorUnit(): 'sse2' | 'neon' | 'c';
 }
 
 /** The `code` of the error that {@link loadAddon} throws. */

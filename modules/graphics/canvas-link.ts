@@ -1,0 +1,123 @@
+import {
+  addArea,
+  ARGB,
+  areaOf,
+  copyPixels,
+  makeRaster,
+  readPixels,
+  type Area,
+  type Raster,
+} from '../../native/index.js';
+import { GopiError } from '../../src/index.js';
+import type { Context2D } from './context.js';
+import { toPixels } from './convert.js';
+import type { Canvas, Drawing } from './drawing.js';
+
+const DRAWING_METHODS =
+  'fill stroke fillRect strokeRect clearRect fillText strokeText drawImage drawCanvas putImageData reset';
+
+type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
+
+/** Finds the least area outside which two rasters of working pixels are the same. */
+function difference(a: Raster, b: Raster): Area | undefined {
+  const [first, second] = [a, b].map(({ bytes }) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)) as [
+    Buffer,
+    Buffer,
+  ];
+  let [left, right, top, bottom] = [a.width, 0, -1, 0];
+  for (let y = 0, row = 0; y < a.height; y++, row += a.stride) {
+    if (first.compare(second, row, row + a.stride, row, row + a.stride) === 0) continue;
+    const same = (x: number): boolean => first.readInt32LE(row + 4 * x) === second.readInt32LE(row + 4 * x);
+    for (let x = 0; x < left; x++) if (!same(x)) left = x;
+    for (let x = a.width; x > right; x--) if (!same(x - 1)) right = x;
+    if (top < 0) top = y;
+    bottom = y + 1;
+  }
+  return top < 0 ? undefined : { x: left, y: top, width: right - left, height: bottom - top };
+}
+
+/** @internal Keeps a library's canvas in step with a raster. Only one is ever ahead, and the other catches up when it is used. */
+export class CanvasLink {
+  readonly context: Context2D;
+  readonly #drawing: Drawing;
+  readonly #canvas: Canvas;
+  readonly #raster: Raster;
+  readonly #put: Context2D['putImageData'];
+  readonly #behind: Area[];
+  #ahead = false;
+
+  constructor(drawing: Drawing, raster: Raster, onDraw: () => void) {
+    this.#drawing = drawing;
+    this.#raster = raster;
+    this.#canvas = drawing.createCanvas(raster);
+    this.context = this.#canvas.getContext('2d');
+    this.#put = this.context.putImageData.bind(this.context);
+    this.#behind = [areaOf(raster)];
+    const willDraw = (): void => {
+      onDraw();
+      this.push();
+      this.#ahead = true;
+    };
+    for (const name of DRAWING_METHODS.split(' ')) this.#before(name, willDraw);
+    this.#before('getImageData', () => this.push());
+    this.#fixSize('width', willDraw);
+    this.#fixSize('height', willDraw);
+  }
+
+  /** Notes that the raster has changed. */
+  invalidate(area: Area): void {
+    addArea(this.#behind, area);
+  }
+
+  /** Brings the canvas up to date. */
+  push(): void {
+    if (this.#behind.length === 0) return;
+    for (const area of this.#behind.splice(0)) {
+      const image = this.context.createImageData(area.width, area.height);
+      image.data.set(toPixels(this.#raster, area).data);
+      this.#put(image, area.x, area.y);
+    }
+  }
+
+  /** Returns the canvas's pixels and where they differ from the raster's, if anything was drawn. */
+  pull(): { drawn: Raster; area: Area } | undefined {
+    if (!this.#ahead) return undefined;
+    this.#ahead = false;
+    const raster = this.#raster;
+    const drawn = this.#drawing.read(this.#canvas);
+    if (raster.layout !== ARGB) {
+      // Compared as the bitmap would hold them, so that what its format loses does not count as a change.
+      const packed = makeRaster(raster, raster.layout);
+      copyPixels(packed, areaOf(raster), drawn);
+      copyPixels(drawn, areaOf(raster), packed);
+    }
+    const area = difference(drawn, raster.layout === ARGB ? raster : readPixels(raster));
+    return area && { drawn, area };
+  }
+
+  // The context stays the library's own object, so that its other classes accept it.
+  #before(name: string, hook: () => void): void {
+    const method = (this.context as unknown as Methods)[name];
+    const value = (...args: unknown[]): unknown => {
+      hook();
+      return method?.apply(this.context, args);
+    };
+    if (method) Object.defineProperty(this.context, name, { value, writable: true, configurable: true });
+  }
+
+  // Setting a canvas to the size that it has is an old way to clear it.
+  #fixSize(side: 'width' | 'height', hook: () => void): void {
+    const canvas = this.#canvas;
+    const size = canvas[side];
+    const set = (value: unknown): void => {
+      if (value !== size)
+        throw new GopiError(
+          'NotImplemented',
+          `A bitmap's ${side} stays ${size}. Create another bitmap for another size.`,
+        );
+      hook();
+      Reflect.set(Object.getPrototypeOf(canvas) as object, side, size, canvas);
+    };
+    Object.defineProperty(canvas, side, { get: () => size, set });
+  }
+}

@@ -1,0 +1,68 @@
+// Both libraries rasterise an SVG image at the size that it states, so that size is checked and set here first.
+import { GopiError } from '../../../src/index.js';
+import type { Size } from '../../display/index.js';
+import { brokenImage, checkSize } from '../checks.js';
+
+const MAX_DEPTH = 256;
+const PIXELS_PER_UNIT: Record<string, number> = {
+  '': 1,
+  px: 1,
+  pt: 96 / 72,
+  pc: 16,
+  in: 96,
+  cm: 96 / 2.54,
+  mm: 96 / 25.4,
+  em: 16,
+};
+const SIZING = /\s(width|height|viewBox)\s*=\s*(?:"([^"]*)"|'([^']*)')/g;
+
+/** Returns where the root's start tag is, after checking how deep the elements go. */
+function findRoot(text: string, source: string): [number, number] | undefined {
+  const tokens =
+    /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<(\/?)([A-Za-z_][^\s/<>]*)(?=[\s/>])(?:[^<>"']|"[^<"]*"|'[^<']*')*>/g;
+  let root: [number, number] | undefined;
+  let depth = 0;
+  for (const { 0: tag, 1: closing, 2: name, index } of text.matchAll(tokens)) {
+    if (name === undefined) continue;
+    if (!root && !/^(\w+:)?svg$/.test(name)) return undefined;
+    root ??= [index, index + tag.length];
+    depth += closing ? -1 : tag.endsWith('/>') ? 0 : 1;
+    if (depth > MAX_DEPTH) throw brokenImage(source, `its elements nest deeper than the limit of ${MAX_DEPTH}`);
+  }
+  if (root && depth !== 0) throw brokenImage(source, 'the SVG file is cut short, or has an element that does not end');
+  return root;
+}
+
+function pixelsOf(length = ''): number {
+  const [, number, unit = ''] = /^([\d.]+(?:e[+-]?\d+)?)([a-z]*)$/.exec(length.trim()) ?? [];
+  return Number(number) * (PIXELS_PER_UNIT[unit] ?? NaN);
+}
+
+/** Returns the file rewritten to have `wanted` as its size, or nothing if the text is not SVG. */
+export function sizeSvg(text: string, wanted: Size | undefined, source: string): Buffer | undefined {
+  const root = findRoot(text, source);
+  if (!root) return undefined;
+  const tag = text.slice(...root);
+  const given = new Map([...tag.matchAll(SIZING)].map(([, name, double, single]) => [name, double ?? single]));
+  const box = given
+    .get('viewBox')
+    ?.trim()
+    .split(/[\s,]+/)
+    .map(Number);
+  const [boxWidth = NaN, boxHeight = NaN] = box?.slice(2) ?? [];
+  const [statedWidth, statedHeight] = [pixelsOf(given.get('width')), pixelsOf(given.get('height'))];
+  const width = statedWidth || (statedHeight * boxWidth) / boxHeight || boxWidth;
+  const height = statedHeight || (statedWidth * boxHeight) / boxWidth || boxHeight;
+  if (!wanted && !(width && height))
+    throw new GopiError('BadParameter', `${source}: the SVG image states no size. Give openImage a size.`);
+  const size = wanted ?? checkSize(`The size of ${source}`, { width, height });
+  const viewBox = box ?? [0, 0, width || size.width, height || size.height];
+  const namespace = /\sxmlns\s*=/.test(tag) ? '' : ' xmlns="http://www.w3.org/2000/svg"';
+  const sizing = `${namespace} width="${size.width}" height="${size.height}" viewBox="${viewBox.join(' ')}"`;
+  // The text is UTF-8 now, whatever its declaration said.
+  const prologue = text
+    .slice(0, root[0])
+    .replace(/^\s*<\?xml\s[^>]*>/, '')
+    .trimStart();
+  return Buffer.from(prologue + tag.replace(SIZING, '').replace(/^<[^\s/>]+/, `$&${sizing}`) + text.slice(root[1]));
+}

@@ -98,4 +98,10 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Print the protocol and scancode of each button in a file',
     load: async () => (await import('./commands/ir.js')).decode,
   },
+  {
+    name: 'fonts list',
+    args: '[PATH...]',
+    summary: 'List the faces in font files and folders',
+    load: async () => (await import('./commands/fonts.js')).list,
+  },
 ];

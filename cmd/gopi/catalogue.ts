@@ -114,4 +114,10 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'Save what a display shows as a PNG file',
     load: async () => (await import('./commands/display.js')).snapshot,
   },
+  {
+    name: 'fonts list',
+    args: '[PATH...]',
+    summary: 'List the faces in font files and folders',
+    load: async () => (await import('./commands/fonts.js')).list,
+  },
 ];

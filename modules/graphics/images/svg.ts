@@ -59,10 +59,10 @@ export function sizeSvg(text: string, wanted: Size | undefined, source: string):
   const viewBox = box ?? [0, 0, width || size.width, height || size.height];
   const namespace = /\sxmlns\s*=/.test(tag) ? '' : ' xmlns="http://www.w3.org/2000/svg"';
   const sizing = `${namespace} width="${size.width}" height="${size.height}" viewBox="${viewBox.join(' ')}"`;
-  // The text is UTF-8 now, whatever its declaration said.
+  // The text is UTF-8 now, whatever its declaration said. A tag in a comment would fool the canvas package's sniffing.
   const prologue = text
     .slice(0, root[0])
-    .replace(/^\s*<\?xml\s[^>]*>/, '')
+    .replace(/^\s*<\?xml\s[^>]*>|<!--[^]*?-->/g, '')
     .trimStart();
   return Buffer.from(prologue + tag.replace(SIZING, '').replace(/^<[^\s/>]+/, `$&${sizing}`) + text.slice(root[1]));
 }

@@ -14,6 +14,13 @@ const TOKEN = [
   String.raw`(\p{L}\p{M}*)`,
   String.raw`[^]`,
 ].join('|');
+// Each character is beside its mirror image.
+const MIRRORED = '()[]{}<>«»‹›';
+
+function mirror(text: string): string {
+  const at = text.length === 1 ? MIRRORED.indexOf(text) : -1;
+  return at < 0 ? text : MIRRORED.charAt(at ^ 1);
+}
 
 /** Splits a line into runs, in their order from left to right. The first letter sets the line's direction. */
 export function directedRuns(line: string): DirectedRun[] {
@@ -48,8 +55,9 @@ export function directedRuns(line: string): DirectedRun[] {
     const runs = stretches.at(-1) ?? [];
     const direction = rtl && !isNumber ? 'rtl' : 'ltr';
     const last = runs.at(-1);
-    if (last?.direction === direction) last.text += text;
-    else runs.push({ text, direction });
+    const shown = rtl ? mirror(text) : text;
+    if (last?.direction === direction) last.text += shown;
+    else runs.push({ text: shown, direction });
   }
   return (lineIsRtl ? stretches.reverse() : stretches).flatMap((runs) => runs.reverse());
 }

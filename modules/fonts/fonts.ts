@@ -91,7 +91,7 @@ export class Fonts {
     const {
       filter = () => true,
       signal,
-      onError = (error) => this.#logger.warn('Skipped %s', error.message),
+      onError = (error: Error) => this.#logger.warn('Skipped %s', error.message),
     } = options;
     checkFunction('filter', filter);
     checkFunction('onError', onError);

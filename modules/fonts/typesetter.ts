@@ -1,7 +1,7 @@
 // Sets text in one face: shapes lines, places them, and draws their glyphs.
 import { directedRuns } from './bidi.js';
 import { Cache } from './cache.js';
-import { rasterizeOneBit } from './one-bit.js';
+import { extentOf, rasterizeOneBit } from './one-bit.js';
 import type { ParsedFont, Summary } from './parsed-font.js';
 import { blankRaster, rasterize, stamp, type Raster } from './raster.js';
 import type { Setting } from './text-options.js';
@@ -39,6 +39,7 @@ export class Typesetter {
   readonly #summary: Summary;
   readonly #caches: Caches;
   readonly #key: number;
+  #letterHeights: readonly number[] | undefined;
 
   constructor(font: ParsedFont, summary: Summary, caches: Caches) {
     this.#font = font;
@@ -161,7 +162,17 @@ export class Typesetter {
     return this.#caches.glyphs.get(`${this.#key} ${id} ${size} ${antialias ? step : 'bit'}`, () => {
       const commands = this.#font.outline(id);
       const scale = size / this.#summary.unitsPerEm;
-      return antialias ? rasterize(commands, scale, step / SUBPIXELS) : rasterizeOneBit(commands, scale, size);
+      return antialias
+        ? rasterize(commands, scale, step / SUBPIXELS)
+        : rasterizeOneBit(commands, scale, size, this.#guides());
     });
+  }
+
+  #guides(): readonly number[] {
+    // Many fonts leave these heights out of their tables, so the letters themselves are measured.
+    this.#letterHeights ??= (this.covers('xH') ? this.#font.shape('xH', {}, 'ltr').glyphs : []).map(({ id }) =>
+      extentOf(this.#font.outline(id), 1),
+    );
+    return this.#letterHeights;
   }
 }

@@ -16,9 +16,9 @@ const SHORT_PARAGRAPH = 200;
 
 /** Splits at line ends, turns tabs into spaces, and drops other control characters. */
 function paragraphsOf(text: string): string[] {
-  // eslint-disable-next-line no-control-regex
-  if (!/[\0-\x1f\x7f-\x9f\u2028\u2029]/.test(text)) return [text];
-  const lines = text.split(/\r\n|[\n\v\f\r\x85\u2028\u2029]/);
+  if (/^[ -~]*$/.test(text)) return [text];
+  // Shaping takes the square of the number of marks on a letter. Unicode's stream-safe form allows 30.
+  const lines = text.replace(/(\p{M}{30})\p{M}+/gu, '$1').split(/\r\n|[\n\v\f\r\x85\u2028\u2029]/);
   return lines.map((line) => line.replaceAll('\t', ' ').replace(/\p{Cc}/gu, ''));
 }
 

@@ -15,14 +15,18 @@ export function measurerOf(content: Content): MeasureFunction | undefined {
 /** Checks content, and returns a copy that later changes to the original do not reach. */
 export function checkContent(content: unknown): Content {
   if (content === undefined || typeof content === 'function') return content as Content;
-  const given = content as (Partial<ViewText> & { width?: unknown }) | null;
-  if (typeof given?.face?.measure !== 'function') {
+  if (!hasFace(content)) {
     throw badValue('The content of a view', content, '{ text, face, size }, a measure function or undefined');
   }
-  if (given.width !== undefined) throw badValue("The width of a view's text", given.width, "the view's style for it");
+  if (content.width !== undefined)
+    throw badValue("The width of a view's text", content.width, "the view's style for it");
   // Measuring now reports a bad option at the call that gave it, and the face keeps the work for later.
-  measurerOf(given as ViewText)?.({ width: Infinity, height: Infinity });
-  return Object.freeze({ ...(given as ViewText), ...(given.features && { features: { ...given.features } }) });
+  measurerOf(content)?.({ width: Infinity, height: Infinity });
+  return Object.freeze({ ...content, ...(content.features && { features: { ...content.features } }) });
+}
+
+function hasFace(content: unknown): content is ViewText & { readonly width?: unknown } {
+  return typeof (content as Partial<ViewText> | null)?.face?.measure === 'function';
 }
 
 /** Tells whether new content is the same text, set in the same way. A function may measure anew each time. */

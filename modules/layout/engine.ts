@@ -29,8 +29,38 @@ export interface Room {
   readonly direction: LayoutDirection;
 }
 
-const FOR_CHILDREN = ['direction', 'wrap', 'justifyContent', 'alignItems', 'alignContent', 'rowGap', 'columnGap'];
+const FOR_CHILDREN = new Set([
+  'direction',
+  'wrap',
+  'justifyContent',
+  'alignItems',
+  'alignContent',
+  'rowGap',
+  'columnGap',
+]);
 const NOWHERE: ViewBox = Object.freeze({ x: 0, y: 0, width: 0, height: 0 });
+// Absorbs the error of Yoga's 32-bit floats, so that edges which meet are rounded the same way.
+const SLACK = 1 / 256;
+const namesByStyle = new WeakMap<ViewStyle, readonly (keyof ViewStyle)[]>();
+
+/** Returns the properties in which a style can differ from a new node's. */
+function namesToSet(style: ViewStyle): readonly (keyof ViewStyle)[] {
+  let names = namesByStyle.get(style);
+  // The first three have other defaults in Yoga than in CSS.
+  if (!names)
+    namesByStyle.set(
+      style,
+      (names = [...new Set(['direction', 'shrink', 'alignContent', ...differences(style)] as const)]),
+    );
+  return names;
+}
+
+/** Rounds each edge where it is in the tree. Yoga's own rounding leaves gaps between nested views. */
+function wholeBox(left: number, top: number, right: number, bottom: number): ViewBox {
+  const round = (value: number): number => Math.floor(value + 0.5 + SLACK);
+  const [x, y] = [round(left), round(top)];
+  return Object.freeze({ x, y, width: Math.max(0, round(right) - x), height: Math.max(0, round(bottom) - y) });
+}
 
 function makeSetters({
   Align,
@@ -101,14 +131,15 @@ export class Engine {
   readonly direction: LayoutDirection;
   readonly #package: typeof YogaPackage;
   readonly #setters: Setters;
-  #yoga: YogaPackage.Yoga | undefined;
+  #instance: { readonly yoga: YogaPackage.Yoga; readonly config: YogaPackage.Config } | undefined;
   #busy = false;
 
   constructor(yogaPackage: typeof YogaPackage, yoga: YogaPackage.Yoga, direction: LayoutDirection) {
     this.direction = direction;
     this.#package = yogaPackage;
     this.#setters = makeSetters(yogaPackage);
-    this.#yoga = yoga;
+    this.#instance = { yoga, config: yoga.Config.create() };
+    this.#instance.config.setPointScaleFactor(0);
   }
 
   /** Throws during a calculation, when the only code that can run is a measure function. */
@@ -123,15 +154,16 @@ export class Engine {
     room: Room,
     measureOf: (item: T) => MeasureFunction | undefined,
   ): Map<T, Placement> {
-    const yoga = this.#yoga;
-    if (!yoga) throw new GopiError('OutOfOrder', 'The layout module is closed. Calculate while the app is open.');
+    if (!this.#instance)
+      throw new GopiError('OutOfOrder', 'The layout module is closed. Calculate while the app is open.');
+    const { yoga, config } = this.#instance;
     const { Direction, MeasureMode } = this.#package;
     const created: Node[] = [];
     const nodes = new Map<T, Node>();
     let failure: Error | undefined;
 
     const create = (parent?: Node, index = 0): Node => {
-      const node = yoga.Node.create();
+      const node = yoga.Node.create(config);
       created.push(node);
       parent?.insertChild(node, index);
       return node;
@@ -143,7 +175,7 @@ export class Engine {
     ): void =>
       node.setMeasureFunc((width, widthMode, height, heightMode) => {
         const limit = (value: number, mode: YogaPackage.MeasureMode): number =>
-          mode === MeasureMode.Undefined ? Infinity : Math.max(0, value);
+          mode === MeasureMode.Undefined ? Infinity : Math.max(0, Math.floor(value + SLACK));
         try {
           const size = checkedSize(measure({ width: limit(width, widthMode), height: limit(height, heightMode) }));
           return { width: size.width, height: heightOf(size) };
@@ -157,9 +189,8 @@ export class Engine {
       const { style, children } = item;
       const measure = measureOf(item);
       nodes.set(item, node);
-      // The first three have other defaults in Yoga than in CSS.
-      for (const name of new Set(['direction', 'shrink', 'alignContent', ...differences(style)] as const)) {
-        if (children.length > 0 || !FOR_CHILDREN.includes(name)) this.#set(node, name, style);
+      for (const name of namesToSet(style)) {
+        if (children.length > 0 || !FOR_CHILDREN.has(name)) this.#set(node, name, style);
       }
       const needsBaseline = onBaseline || style.alignSelf === 'baseline';
       if (measure && needsBaseline) {
@@ -190,7 +221,7 @@ export class Engine {
   }
 
   close(): void {
-    this.#yoga = undefined;
+    this.#instance = undefined;
   }
 
   #set<Name extends keyof ViewStyle>(node: Node, name: Name, style: Pick<ViewStyle, Name>): void {
@@ -200,29 +231,30 @@ export class Engine {
   #read<T extends Item<T>>(root: T, room: Room, nodes: ReadonlyMap<T, Node>): Map<T, Placement> {
     const { Edge } = this.#package;
     const placements = new Map<T, Placement>();
-    const visit = (item: T, parent?: ViewBox): void => {
+    const visit = (item: T, parentLeft: number, parentTop: number, parent?: ViewBox): void => {
       const node = nodes.get(item);
-      let placement = { box: NOWHERE, contentBox: NOWHERE, within: NOWHERE };
-      if (node) {
-        const [width, height] = [node.getComputedWidth(), node.getComputedHeight()];
-        const within = parent ?? { x: 0, y: 0, width: room.width ?? width, height: room.height ?? height };
-        const [x, y] = [within.x + node.getComputedLeft(), within.y + node.getComputedTop()];
-        const padding = (edge: YogaPackage.Edge, given: Length): number =>
-          Math.floor(typeof given === 'number' ? given : node.getComputedPadding(edge));
-        const { paddingLeft, paddingTop, paddingRight, paddingBottom } = item.style;
-        const [left, top] = [padding(Edge.Left, paddingLeft), padding(Edge.Top, paddingTop)];
-        const contentBox = Object.freeze({
-          x: x + left,
-          y: y + top,
-          width: Math.max(0, width - left - padding(Edge.Right, paddingRight)),
-          height: Math.max(0, height - top - padding(Edge.Bottom, paddingBottom)),
-        });
-        placement = { box: Object.freeze({ x, y, width, height }), contentBox, within };
+      if (!node) {
+        placements.set(item, { box: NOWHERE, contentBox: NOWHERE, within: NOWHERE });
+        for (const child of item.children) visit(child, 0, 0);
+        return;
       }
-      placements.set(item, placement);
-      for (const child of item.children) visit(child, placement.box);
+      const [left, top] = [parentLeft + node.getComputedLeft(), parentTop + node.getComputedTop()];
+      const [right, bottom] = [left + node.getComputedWidth(), top + node.getComputedHeight()];
+      const padding = (edge: YogaPackage.Edge, given: Length): number =>
+        typeof given === 'number' ? given : node.getComputedPadding(edge);
+      const { style } = item;
+      const box = wholeBox(left, top, right, bottom);
+      const contentBox = wholeBox(
+        left + padding(Edge.Left, style.paddingLeft),
+        top + padding(Edge.Top, style.paddingTop),
+        right - padding(Edge.Right, style.paddingRight),
+        bottom - padding(Edge.Bottom, style.paddingBottom),
+      );
+      const within = parent ?? wholeBox(0, 0, room.width ?? right, room.height ?? bottom);
+      placements.set(item, { box, contentBox, within });
+      for (const child of item.children) visit(child, left, top, box);
     };
-    visit(root);
+    visit(root, 0, 0);
     return placements;
   }
 }

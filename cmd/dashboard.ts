@@ -15,6 +15,9 @@ import { Card, COLORS, openTheme } from './dashboard/card.js';
 import { CHART_SAMPLES, drawChart } from './dashboard/chart.js';
 import { drawButton, drawHeader, drawPins } from './dashboard/widgets.js';
 
+// The text comes from gopi/fonts, so Skia need not spend memory on the system's fonts as well.
+process.env.DISABLE_SYSTEM_FONTS_LOAD = '1';
+
 const listOf = (text: string) => text.split(',').filter(Boolean);
 
 await commandLineTool({

@@ -20,6 +20,7 @@ NAPI_MODULE_INIT() {
       METHOD("stopThread", gopi_stop_thread),
       METHOD("sendDatagram", gopi_send_datagram),
       METHOD("runPixels", gopi_run_pixels),
+      METHOD("releasePixels", gopi_release_pixels),
       METHOD("vectorUnit", gopi_vector_unit),
   };
 

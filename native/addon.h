@@ -47,6 +47,7 @@ napi_value gopi_await_ioctl(napi_env env, napi_callback_info info);
 napi_value gopi_stop_thread(napi_env env, napi_callback_info info);
 napi_value gopi_send_datagram(napi_env env, napi_callback_info info);
 napi_value gopi_run_pixels(napi_env env, napi_callback_info info);
+napi_value gopi_release_pixels(napi_env env, napi_callback_info info);
 napi_value gopi_vector_unit(napi_env env, napi_callback_info info);
 
 #endif

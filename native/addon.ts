@@ -21,6 +21,7 @@ export interface Addon {
   stopThread(token: object): void;
   sendDatagram(path: string, message: Uint8Array, waitMs: number): void;
   runPixels(target: Uint8Array, source: Uint8Array, job: Int32Array, vectorised: 0 | 1): void;
+  releasePixels(buffer: ArrayBufferLike): void;
   vectorUnit(): 'sse2' | 'neon' | 'c';
 }
 

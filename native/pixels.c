@@ -66,3 +66,12 @@ napi_value gopi_vector_unit(napi_env env, napi_callback_info info) {
   napi_create_string_utf8(env, sse2_rows() ? "sse2" : neon_rows() ? "neon" : "c", NAPI_AUTO_LENGTH, &name);
   return name;
 }
+
+/* releasePixels(ArrayBuffer): empties it, so that its memory goes back without waiting for the collector. */
+napi_value gopi_release_pixels(napi_env env, napi_callback_info info) {
+  napi_value buffer;
+
+  if (read_arguments(env, info, 1, &buffer) && napi_detach_arraybuffer(env, buffer) != napi_ok)
+    return throw_type_error(env, "Expected an ArrayBuffer that can be detached");
+  return NULL;
+}

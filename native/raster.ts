@@ -69,6 +69,11 @@ export function makeRaster({ width, height }: Size, layout = ARGB, bytes?: Uint8
   return { bytes: bytes ?? new Uint8Array(stride * height), width, height, stride, layout };
 }
 
+/** Frees pixels that nothing will use again. The collector would let tens of megabytes of them pile up first. */
+export function releasePixels(bytes: Uint8Array): void {
+  if (bytes.length === bytes.buffer.byteLength) addon?.releasePixels(bytes.buffer);
+}
+
 /** Cuts an area into bands of whole rows that fit in the cache. */
 export function forEachBand(area: Area, visit: (band: Area) => void): void {
   const rows = Math.max(1, Math.floor(BAND_PIXELS / area.width));

@@ -31,7 +31,7 @@ export function findDrmPanels(path: string, size: Size | undefined): Panel[] {
         ...modes,
       ].filter((each) => each !== undefined);
       const wanted = size && choices.find((each) => sizeText(each) === sizeText(size));
-      const mode = wanted ?? (choices[0] as Mode);
+      const mode = wanted ?? choices[0];
       const { width, height } = mode;
       return {
         info: { name, backend: 'drm', path, width, height, pixelsPerInch: pixelsPerInch(width, widthMm) },

@@ -36,7 +36,7 @@ function mapScreen(file: DeviceFile, path: string): Raster {
   const layout = pixelLayout(bits / 8, channel('red'), channel('green'), channel('blue'));
   if (layout === undefined || mode.get('grayscale')) {
     const fix = `Set 16, 24 or 32 bits of RGB, as with "fbset -fb ${path} -depth 16".`;
-    throw new GopiError('NotImplemented', `${path} is in a ${bits}-bit mode that gopi cannot draw in. ${fix}`);
+    throw new GopiError('NotImplemented', `${path} is in a mode of ${bits} bits that gopi cannot draw in. ${fix}`);
   }
   const [width, height] = [mode.get('xres'), mode.get('yres')];
   const stride = fixed.get('line_length') || width * layoutBytes(layout);

@@ -5,6 +5,7 @@ import {
   copyPixels,
   makeRaster,
   readPixels,
+  releasePixels,
   type Area,
   type Raster,
 } from '../../native/index.js';
@@ -18,18 +19,19 @@ const DRAWING_METHODS =
 
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
-/** Finds the least area outside which two rasters of working pixels are the same. */
+/** Finds the least area outside which two unpadded rasters of working pixels are the same. */
 function difference(a: Raster, b: Raster): Area | undefined {
-  const [first, second] = [a, b].map(({ bytes }) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)) as [
-    Buffer,
-    Buffer,
-  ];
-  let [left, right, top, bottom] = [a.width, 0, -1, 0];
-  for (let y = 0, row = 0; y < a.height; y++, row += a.stride) {
-    if (first.compare(second, row, row + a.stride, row, row + a.stride) === 0) continue;
-    const same = (x: number): boolean => first.readInt32LE(row + 4 * x) === second.readInt32LE(row + 4 * x);
-    for (let x = 0; x < left; x++) if (!same(x)) left = x;
-    for (let x = a.width; x > right; x--) if (!same(x - 1)) right = x;
+  const wordsOf = ({ bytes }: Raster): Int32Array => new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
+  const [first, second, { width, height }] = [wordsOf(a), wordsOf(b), a];
+  let [left, right, top, bottom] = [width, 0, -1, 0];
+  for (let y = 0, row = 0; y < height; y++, row += width) {
+    let x = 0;
+    while (x < width && first[row + x] === second[row + x]) x++;
+    if (x === width) continue;
+    let end = width;
+    while (end > right && first[row + end - 1] === second[row + end - 1]) end--;
+    left = Math.min(left, x);
+    right = end;
     if (top < 0) top = y;
     bottom = y + 1;
   }
@@ -74,14 +76,16 @@ export class CanvasLink {
     if (this.#behind.length === 0) return;
     for (const area of this.#behind.splice(0)) {
       const image = this.context.createImageData(area.width, area.height);
-      image.data.set(toPixels(this.#raster, area).data);
+      const { data } = toPixels(this.#raster, area);
+      image.data.set(data);
+      releasePixels(data);
       this.#put(image, area.x, area.y);
     }
   }
 
-  /** Returns the canvas's pixels and where they differ from the raster's, if anything was drawn. */
-  pull(): { drawn: Raster; area: Area } | undefined {
-    if (!this.#ahead) return undefined;
+  /** Brings the raster up to date. `willChange` hears of the area first, if any pixels differ. */
+  pull(willChange: (area: Area) => void): void {
+    if (!this.#ahead) return;
     this.#ahead = false;
     const raster = this.#raster;
     const drawn = this.#drawing.read(this.#canvas);
@@ -90,9 +94,16 @@ export class CanvasLink {
       const packed = makeRaster(raster, raster.layout);
       copyPixels(packed, areaOf(raster), drawn);
       copyPixels(drawn, areaOf(raster), packed);
+      releasePixels(packed.bytes);
     }
-    const area = difference(drawn, raster.layout === ARGB ? raster : readPixels(raster));
-    return area && { drawn, area };
+    const before = raster.layout === ARGB ? raster : readPixels(raster);
+    const area = difference(drawn, before);
+    if (before !== raster) releasePixels(before.bytes);
+    if (area) {
+      willChange(area);
+      copyPixels(raster, area, drawn);
+    }
+    releasePixels(drawn.bytes);
   }
 
   // The context stays the library's own object, so that its other classes accept it.

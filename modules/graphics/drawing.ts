@@ -24,6 +24,7 @@ interface Library {
 export class Drawing {
   readonly #backend: 'napi-rs' | 'canvas';
   #library: Library | undefined;
+  #scratch: Canvas | undefined;
 
   constructor(backend: 'napi-rs' | 'canvas') {
     this.#backend = backend;
@@ -36,6 +37,17 @@ export class Drawing {
 
   createCanvas({ width, height }: Size): Canvas {
     return this.load('A Canvas 2D context').createCanvas(width, height);
+  }
+
+  /** Returns what `draw` puts on an empty canvas. One canvas serves every call, since only the collector frees them. */
+  sketch({ width, height }: Size, draw: (context: Context2D) => void): Raster {
+    const canvas = (this.#scratch ??= this.createCanvas({ width: 1, height: 1 }));
+    try {
+      draw(Object.assign(canvas, { width, height }).getContext('2d'));
+      return this.read(canvas);
+    } finally {
+      Object.assign(canvas, { width: 1, height: 1 });
+    }
   }
 
   /** Copies a canvas as working pixels. Cairo has them so already, and Skia has red first. */

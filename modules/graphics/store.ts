@@ -1,4 +1,4 @@
-import { areaOf, copyPixels, intersect, type Area, type Raster } from '../../native/index.js';
+import { areaOf, intersect, type Area, type Raster } from '../../native/index.js';
 import { CanvasLink } from './canvas-link.js';
 import type { Context2D } from './context.js';
 import type { Drawing } from './drawing.js';
@@ -51,10 +51,7 @@ export class Store {
 
   /** Takes in what was drawn through the context. */
   settle(): void {
-    const change = this.#link?.pull();
-    if (!change) return;
-    this.#willChange(change.area);
-    copyPixels(this.#raster, change.area, change.drawn);
+    this.#link?.pull((area) => this.#willChange(area));
   }
 
   /** Ends an update, and keeps its changes or not. */

@@ -1,5 +1,5 @@
 // Paths are drawn on a canvas that just holds them and then blended in, so the cost follows the path and not the bitmap.
-import { blendPixels, type Area } from '../../native/index.js';
+import { blendPixels, releasePixels, type Area } from '../../native/index.js';
 import type { Bitmap, Context2D, Graphics } from '../graphics/index.js';
 import type { FullPaint } from './paint.js';
 import type { Segment } from './segments.js';
@@ -33,6 +33,27 @@ function styleOf({ color: { r, g, b, a } }: FullPaint): string {
   return `#${Buffer.of(r, g, b, a).toString('hex')}`;
 }
 
+function applyPaints(context: Context2D, stroke?: FullPaint, fill?: FullPaint): void {
+  if (fill) {
+    context.fillStyle = styleOf(fill);
+    context.fill(fill.fillRule);
+  }
+  // A canvas ignores a width of 0, and would draw 1.
+  if (stroke && stroke.strokeWidth > 0) {
+    const { strokeWidth: lineWidth, cap: lineCap, join: lineJoin, miterLimit, dashOffset: lineDashOffset } = stroke;
+    context.setLineDash([...stroke.dash]);
+    Object.assign(context, {
+      strokeStyle: styleOf(stroke),
+      lineWidth,
+      lineCap,
+      lineJoin,
+      miterLimit,
+      lineDashOffset,
+    });
+    context.stroke();
+  }
+}
+
 /** @internal Fills and then strokes. */
 export function render(
   graphics: Graphics,
@@ -47,28 +68,12 @@ export function render(
     ? (stroke.strokeWidth / 2) * Math.max(Math.SQRT2, stroke.join === 'miter' ? stroke.miterLimit : 1)
     : 0;
   store.edit(boundsOf(segments, reach + 1), (raster, part) => {
-    const canvas = graphics.drawing.createCanvas(part);
-    const context = canvas.getContext('2d');
-    context.translate(-part.x, -part.y);
-    trace(context, segments);
-    if (fill) {
-      context.fillStyle = styleOf(fill);
-      context.fill(fill.fillRule);
-    }
-    // A canvas ignores a width of 0, and would draw 1.
-    if (stroke && stroke.strokeWidth > 0) {
-      const { strokeWidth: lineWidth, cap: lineCap, join: lineJoin, miterLimit, dashOffset: lineDashOffset } = stroke;
-      context.setLineDash([...stroke.dash]);
-      Object.assign(context, {
-        strokeStyle: styleOf(stroke),
-        lineWidth,
-        lineCap,
-        lineJoin,
-        miterLimit,
-        lineDashOffset,
-      });
-      context.stroke();
-    }
-    blendPixels(raster, part, graphics.drawing.read(canvas), 0, 0);
+    const drawn = graphics.drawing.sketch(part, (context) => {
+      context.translate(-part.x, -part.y);
+      trace(context, segments);
+      applyPaints(context, stroke, fill);
+    });
+    blendPixels(raster, part, drawn, 0, 0);
+    releasePixels(drawn.bytes);
   });
 }

@@ -96,7 +96,7 @@ describe('fbdev', () => {
     await assert.rejects(open(t, ['-display.size=10x10']), { code: 'NotImplemented', message: /fbset/ });
     await assert.rejects(open(t, ['-display.backend=drm']), { code: 'NotFound', message: /no drm display.*-sim/ });
     setMode(320, 96, 320, 8);
-    await assert.rejects(open(t), { code: 'NotImplemented', message: /8-bit mode/ });
+    await assert.rejects(open(t), { code: 'NotImplemented', message: /mode of 8 bits/ });
   });
 });
 

@@ -42,6 +42,14 @@ describe('the pixel loops', { skip: needsLinux }, () => {
     assert.deepEqual(again, all);
   });
 
+  test('can free a buffer at once, after which no job can reach it', () => {
+    const bytes = new Uint8Array(4096);
+    loadAddon().releasePixels(bytes.buffer);
+    assert.equal(bytes.length, 0);
+    assert.throws(() => run(bytes, bytes, [LOOPS.fill, 0, 0, 0, 0, 1, 1, 0]), /outside the buffer/);
+    assert.throws(() => loadAddon().releasePixels(7), /Expected an ArrayBuffer/);
+  });
+
   test('refuse a job that leaves its buffers or makes no sense', () => {
     const good = [LOOPS.copy, 0, 16, 0, 16, 4, 4, 0];
     const attempt = (changes) => () => run(new Uint8Array(64), new Uint8Array(64), Object.assign([...good], changes));

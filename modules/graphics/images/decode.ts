@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { areaOf, readPixels, type Raster } from '../../../native/index.js';
+import { areaOf, type Raster } from '../../../native/index.js';
 import { GopiError } from '../../../src/index.js';
 import { badValue, decodeText, fileError, toError } from '../../../src/internal.js';
 import type { Size } from '../../display/index.js';
@@ -25,9 +25,8 @@ async function decodeWithLibrary(file: Buffer, kind: string, source: string, dra
   const image = await library.loadImage(file).catch((cause: unknown) => {
     throw brokenImage(source, `the ${kind} file could not be decoded (${toError(cause).message})`, cause);
   });
-  const canvas = drawing.createCanvas(checkSize(`The size of ${source}`, { width: image.width, height: image.height }));
-  canvas.getContext('2d').drawImage(image, 0, 0);
-  return readPixels(drawing.read(canvas));
+  const size = checkSize(`The size of ${source}`, { width: image.width, height: image.height });
+  return drawing.sketch(size, (context) => context.drawImage(image, 0, 0));
 }
 
 async function decodeAny(file: Buffer, source: string, size: Size | undefined, drawing: Drawing): Promise<Raster> {

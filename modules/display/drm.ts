@@ -25,13 +25,10 @@ export function findDrmPanels(path: string, size: Size | undefined): Panel[] {
     readConnectors(card).map((connector): Panel => {
       const { name, modes, crtc, widthMm } = connector;
       // The present mode comes first, since it follows any video= setting in cmdline.txt.
-      const choices = [
-        crtc ? modeOf(readCrtc(card, crtc)) : undefined,
-        modes.find((each) => each.preferred),
-        ...modes,
-      ].filter((each) => each !== undefined);
-      const wanted = size && choices.find((each) => sizeText(each) === sizeText(size));
-      const mode = wanted ?? choices[0];
+      const present = crtc ? modeOf(readCrtc(card, crtc)) : undefined;
+      const usual = present ?? modes.reduce((best, each) => (each.preferred && !best.preferred ? each : best));
+      const wanted = size && [usual, ...modes].find((each) => sizeText(each) === sizeText(size));
+      const mode = wanted ?? usual;
       const { width, height } = mode;
       return {
         info: { name, backend: 'drm', path, width, height, pixelsPerInch: pixelsPerInch(width, widthMm) },

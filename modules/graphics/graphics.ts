@@ -45,10 +45,10 @@ export class Graphics {
     return this.#scene.update(() => update(this));
   }
 
-  /** Resolves when all changes so far are on the screen. Awaiting it paces an animation to the display. */
+  /** Resolves when all changes so far are on the screen. On KMS, awaiting it paces an animation to the display. */
   async flush(): Promise<void> {
-    // This lets an update that is under way end first.
-    await Promise.resolve();
+    // Some displays take a frame at once, and a loop that awaited only this would then starve signals and input.
+    await new Promise(setImmediate);
     this.#scene.render();
     await this.#scanout.flush();
   }

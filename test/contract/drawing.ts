@@ -231,6 +231,14 @@ export function drawingContract(backend) {
         [svg(sized).subarray(0, -6), /cut short/],
         [svg(sized, '<g></a>'), /could not be decoded/],
         [svg(sized, '<g>'.repeat(300) + '</g>'.repeat(300)), /limit of 256/],
+        [svg(sized, '<g id="a"><use href="#a"/></g>'), /limit of 256/],
+        [
+          svg(
+            sized,
+            Array.from('abcdefghi', (_, id) => `<g id="${id}">${`<use href="#${id + 1}"/>`.repeat(9)}</g>`).join(''),
+          ),
+          /limit of 1000000/,
+        ],
         [Buffer.from('<html></html>'), /not a PNG, JPEG or SVG/],
       ]) {
         await assert.rejects(app.graphics.openImage(file), { code: 'BadParameter', message });

@@ -4,6 +4,7 @@ import type { Size } from '../../display/index.js';
 import { brokenImage, checkSize } from '../checks.js';
 
 const MAX_DEPTH = 256;
+const MAX_ELEMENTS = 1_000_000;
 const PIXELS_PER_UNIT: Record<string, number> = {
   '': 1,
   px: 1,
@@ -16,20 +17,53 @@ const PIXELS_PER_UNIT: Record<string, number> = {
 };
 const SIZING = /\s(width|height|viewBox)\s*=\s*(?:"([^"]*)"|'([^']*)')/g;
 
-/** Returns where the root's start tag is, after checking how deep the elements go. */
+interface Element {
+  readonly children: Element[];
+  /** The id of the element that it repeats, if it is a `<use>`. */
+  readonly repeats: string | undefined;
+}
+
+// A few nested <use> elements can stand for billions, which Skia would go on drawing for hours.
+function checkRepeats(root: Element, ids: ReadonlyMap<string | undefined, Element>, source: string): void {
+  let count = 0;
+  const visit = ({ children, repeats }: Element, depth: number): void => {
+    if (depth > MAX_DEPTH) throw brokenImage(source, `its elements nest deeper than the limit of ${MAX_DEPTH}`);
+    if (++count > MAX_ELEMENTS) throw brokenImage(source, `it draws more than the limit of ${MAX_ELEMENTS} elements`);
+    const repeated = ids.get(repeats);
+    for (const child of repeated ? [repeated] : children) visit(child, depth + 1);
+  };
+  visit(root, 0);
+}
+
+/** Returns where the root's start tag is, after checking the elements against the limits. */
 function findRoot(text: string, source: string): [number, number] | undefined {
   const tokens =
-    /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<(\/?)([A-Za-z_][^\s/<>]*)(?=[\s/>])(?:[^<>"']|"[^<"]*"|'[^<']*')*>/g;
+    /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<(\/?)([A-Za-z_][^\s/<>]*)(?=[\s/>])[^<>"']*(?:(?:"[^<"]*"|'[^<']*')[^<>"']*){0,1024}>/g;
+  const document: Element = { children: [], repeats: undefined };
+  const open = [document];
+  const ids = new Map<string, Element>();
   let root: [number, number] | undefined;
-  let depth = 0;
+  let count = 0;
   for (const { 0: tag, 1: closing, 2: name, index } of text.matchAll(tokens)) {
     if (name === undefined) continue;
     if (!root && !/^(\w+:)?svg$/.test(name)) return undefined;
     root ??= [index, index + tag.length];
-    depth += closing ? -1 : tag.endsWith('/>') ? 0 : 1;
-    if (depth > MAX_DEPTH) throw brokenImage(source, `its elements nest deeper than the limit of ${MAX_DEPTH}`);
+    if (closing) {
+      open.pop();
+      continue;
+    }
+    const element = {
+      children: [],
+      repeats: /^(\w+:)?use$/.test(name) ? /href\s*=\s*["']#([^"']*)/.exec(tag)?.[1] : undefined,
+    };
+    const id = /\sid\s*=\s*["']([^"']*)/.exec(tag)?.[1];
+    if (id !== undefined) ids.set(id, element);
+    open.at(-1)?.children.push(element);
+    if (!tag.endsWith('/>')) open.push(element);
+    if (++count > MAX_ELEMENTS) break;
   }
-  if (root && depth !== 0) throw brokenImage(source, 'the SVG file is cut short, or has an element that does not end');
+  checkRepeats(document, ids, source);
+  if (open.length !== 1) throw brokenImage(source, 'the SVG file is cut short, or has an element that does not end');
   return root;
 }
 

@@ -22,7 +22,7 @@ export interface Addon {
   sendDatagram(path: string, message: Uint8Array, waitMs: number): void;
   runPixels(target: Uint8Array, source: Uint8Array, job: Int32Array, vectorised: 0 | 1): void;
   releasePixels(buffer: ArrayBufferLike): void;
-  vectorUnit(): 'sse2' | 'neon' | 'c';
+  vectorUnit(vectorised: 0 | 1): 'sse2' | 'neon' | 'c';
 }
 
 /** The `code` of the error that {@link loadAddon} throws. */

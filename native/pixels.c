@@ -58,12 +58,14 @@ napi_value gopi_run_pixels(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
-/* vectorUnit(): "sse2", "neon" or "c" */
+/* vectorUnit(vectorised: 0 or 1): what runPixels would use, which is "sse2", "neon" or "c" */
 napi_value gopi_vector_unit(napi_env env, napi_callback_info info) {
-  napi_value name = NULL;
-  (void)info;
+  napi_value argument, name = NULL;
+  uint32_t vectorised;
 
-  napi_create_string_utf8(env, sse2_rows() ? "sse2" : neon_rows() ? "neon" : "c", NAPI_AUTO_LENGTH, &name);
+  if (read_arguments(env, info, 1, &argument) && read_uint32(env, argument, &vectorised))
+    napi_create_string_utf8(env, !vectorised || !best_rows() ? "c" : sse2_rows() ? "sse2" : "neon", NAPI_AUTO_LENGTH,
+                            &name);
   return name;
 }
 

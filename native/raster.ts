@@ -34,7 +34,7 @@ function findAddon(): Addon | null {
 /** Which version of the loops runs here. */
 export function pixelLoops(): 'neon' | 'sse2' | 'c' | 'javascript' {
   if (addon === undefined) addon = findAddon();
-  return addon?.vectorUnit() ?? 'javascript';
+  return addon?.vectorUnit(1) ?? 'javascript';
 }
 
 function run(target: Uint8Array, source: Uint8Array, job: PixelJob): void {

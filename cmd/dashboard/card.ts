@@ -41,7 +41,7 @@ export async function openTheme(
   const { graphics, vector, fonts } = app;
   if (fonts.faces(family).length === 0) await fonts.openFacesAtPath(fonts.systemFolders);
   const { width, height } = graphics.display.size;
-  const scale = Math.min(width / (width >= height ? 800 : 600), height / 480);
+  const scale = Math.min(width / (width >= height ? 800 : 660), height / 480);
   return { graphics, vector, regular: fonts.findFace(family), bold: fonts.findFace(family, 'bold'), scale };
 }
 

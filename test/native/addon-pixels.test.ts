@@ -11,6 +11,8 @@ const run = (target, source, job, vectorised = 1) =>
 
 describe('the pixel loops', { skip: needsLinux }, () => {
   test('give the same bytes vectorised, in plain C and in TypeScript', () => {
+    const unit = { x64: 'sse2', arm64: 'neon' }[process.arch];
+    if (unit) assert.deepEqual([0, 1].map(loadAddon().vectorUnit), ['c', unit]);
     const agree = ({ job, target, source, expected }) => {
       for (const vectorised of [0, 1]) {
         const result = new Uint8Array(target);

@@ -107,7 +107,7 @@ describe('an SSD1306', () => {
   test('that stops answering is a warning, and is set up again when it is back', async (t) => {
     const clock = new VirtualClock();
     const app = await open(t, '128x64', { clock });
-    simulated(app.i2c).nak(0x3c, { count: 1 });
+    simulated(app.i2c).nak(0x3c, { count: 2 }); // The frame, and the second try that flush makes.
     app.graphics.do((screen) => screen.createBackground('white'));
     await assert.rejects(app.graphics.flush(), { code: 'NoAcknowledge' });
     assert.equal(app.health.level, 'warning');

@@ -50,7 +50,11 @@ export class ParsedFont {
     this.#tables = directories[index] ?? new Map();
     this.#font = this.#guard('its header', 0, () => {
       const parsed = createFont(bytes);
-      return ('fonts' in parsed ? parsed.fonts[index] : parsed) as Font & Internals;
+      if (!('fonts' in parsed)) return parsed as Font & Internals;
+      // `fonts` parses every face that the header lists, so opening them all would take the square of their number.
+      const header = Reflect.get(parsed, 'header') as { offsets: number[] };
+      header.offsets = header.offsets.slice(index, index + 1);
+      return parsed.fonts[0] as Font & Internals;
     });
     // A wrong count or a glyph made of itself can keep fontkit busy for hours, so each job gets a ration of reads.
     const { stream } = this.#font;

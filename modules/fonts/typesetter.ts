@@ -1,4 +1,5 @@
 // Sets text in one face: shapes lines, places them, and draws their glyphs.
+import { GopiError } from '../../src/index.js';
 import { directedRuns } from './bidi.js';
 import { Cache } from './cache.js';
 import { extentOf, rasterizeOneBit } from './one-bit.js';
@@ -24,6 +25,8 @@ export class Caches {
 }
 
 const SUBPIXELS = 4;
+// Letters piled on each other fit a small mask, yet each takes its own time and memory.
+const MAX_GLYPH_PIXELS = 2 ** 26;
 const ALIGNMENTS = { left: 0, center: 0.5, right: 1 };
 const SVG_COMMANDS = { moveTo: 'M', lineTo: 'L', quadraticCurveTo: 'Q', bezierCurveTo: 'C', closePath: 'Z' };
 
@@ -56,7 +59,7 @@ export class Typesetter {
   measure(text: string, setting: Setting): TextMeasurement {
     const widthOf = (line: string): number => this.#place(line, setting);
     const ellipsis = (): string => (this.covers('…') ? '…' : '...');
-    const texts = wrapText(text, setting.width, setting.maxLines, widthOf, ellipsis);
+    const texts = wrapText(text, setting, widthOf, ellipsis);
     const widths = texts.map(widthOf);
     const widest = widths.reduce((a, b) => Math.max(a, b));
     const room = setting.width === Infinity ? widest : setting.width;
@@ -81,6 +84,7 @@ export class Typesetter {
     let mask = blankRaster(left, top, right, bottom);
 
     const stamps: { glyph: Raster; x: number; y: number }[] = [];
+    let glyphPixels = 0;
     for (const line of lines) {
       this.#place(line.text, setting, (id, offset, rise) => {
         const steps = setting.antialias
@@ -90,6 +94,11 @@ export class Typesetter {
         const y = Math.round(line.baseline - rise);
         const glyph = this.#glyph(id, setting, steps - x * SUBPIXELS);
         if (glyph.width === 0) return;
+        glyphPixels += glyph.alpha.length;
+        if (glyphPixels > MAX_GLYPH_PIXELS) {
+          const problem = `The letters overlap, and cover more than the limit of ${MAX_GLYPH_PIXELS} pixels between them.`;
+          throw new GopiError('BadParameter', `${problem} Use more letterSpacing or lineHeight, or a smaller size.`);
+        }
         stamps.push({ glyph, x, y });
         left = Math.min(left, x + glyph.left);
         top = Math.min(top, y + glyph.top);

@@ -1,4 +1,7 @@
 // Breaks text into lines. Widths come from shaping whole lines, so kerning and ligatures count.
+import type { Setting } from './text-options.js';
+
+type Room = Pick<Setting, 'width' | 'maxLines' | 'letterSpacing'>;
 
 /** The width of a line in pixels. */
 export type WidthOf = (line: string) => number;
@@ -17,9 +20,10 @@ const SHORT_PARAGRAPH = 200;
 /** Splits at line ends, turns tabs into spaces, and drops other control characters. */
 function paragraphsOf(text: string): string[] {
   if (/^[ -~]*$/.test(text)) return [text];
+  const lines = text.split(/\r\n|[\n\v\f\r\x85\u2028\u2029]/);
+  const printable = lines.map((line) => line.replaceAll('\t', ' ').replace(/\p{Cc}/gu, ''));
   // Shaping takes the square of the number of marks on a letter. Unicode's stream-safe form allows 30.
-  const lines = text.replace(/(\p{M}{30})\p{M}+/gu, '$1').split(/\r\n|[\n\v\f\r\x85\u2028\u2029]/);
-  return lines.map((line) => line.replaceAll('\t', ' ').replace(/\p{Cc}/gu, ''));
+  return printable.map((line) => line.replace(/(\p{M}{30})\p{M}+/gu, '$1'));
 }
 
 function canBreak(clusters: readonly string[], at: number): boolean {
@@ -36,16 +40,19 @@ function fittingEnd(
   clusters: readonly string[],
   start: number,
   suffix: string,
-  width: number,
+  { width, letterSpacing }: Room,
   widthOf: WidthOf,
 ): number {
-  const fits = (end: number): boolean => widthOf(clusters.slice(start, end).join('') + suffix) <= width;
+  const fits = (end: number): boolean => widthOf(clusters.slice(start, end).join('') + suffix) <= width + TOLERANCE;
   // Letters measured alone give a close guess, which saves shaping the line at every length.
   let guess = start;
   for (let used = widthOf(suffix); guess < clusters.length; guess++) {
     used += widthOf(clusters[guess] ?? '');
     if (used > width) break;
+    used += letterSpacing;
   }
+  // With no guess to start from, the search would shape half of the paragraph for every line.
+  guess = Math.max(guess, start + 1);
   let [low, high] = [start, clusters.length];
   for (let step = 1; low < high; step *= 2) {
     const end = guess > low && guess <= high ? guess : Math.ceil((low + high) / 2);
@@ -56,7 +63,8 @@ function fittingEnd(
 }
 
 /** Yields each line, with where the text from that line on can be found. */
-function* linesOf(paragraph: string, width: number, widthOf: WidthOf): Generator<[string, () => string]> {
+function* linesOf(paragraph: string, room: Room, widthOf: WidthOf): Generator<[string, () => string]> {
+  const width = room.width + TOLERANCE;
   if (width === Infinity || (paragraph.length < SHORT_PARAGRAPH && widthOf(paragraph) <= width)) {
     yield [paragraph, () => paragraph];
     return;
@@ -65,7 +73,7 @@ function* linesOf(paragraph: string, width: number, widthOf: WidthOf): Generator
   let next = 0;
   do {
     const start = next;
-    const limit = Math.max(start + 1, fittingEnd(clusters, start, '', width, widthOf));
+    const limit = Math.max(start + 1, fittingEnd(clusters, start, '', room, widthOf));
     let end = limit;
     while (end > start && end < clusters.length && !canBreak(clusters, end)) end--;
     if (end === start) end = limit;
@@ -75,20 +83,14 @@ function* linesOf(paragraph: string, width: number, widthOf: WidthOf): Generator
 }
 
 /** Breaks text into at most `maxLines` lines. A line is wider than `width` only if it is a single character. */
-export function wrapText(
-  text: string,
-  width: number,
-  maxLines: number,
-  widthOf: WidthOf,
-  ellipsis: () => string,
-): string[] {
+export function wrapText(text: string, room: Room, widthOf: WidthOf, ellipsis: () => string): string[] {
   const lines: string[] = [];
   let fromLastLine = (): string => '';
   for (const paragraph of paragraphsOf(text)) {
-    for (const [line, rest] of linesOf(paragraph, width + TOLERANCE, widthOf)) {
-      if (lines.length === maxLines) {
+    for (const [line, rest] of linesOf(paragraph, room, widthOf)) {
+      if (lines.length === room.maxLines) {
         const [clusters, suffix] = [fromLastLine().match(CLUSTER) ?? [], ellipsis()];
-        const kept = clusters.slice(0, fittingEnd(clusters, 0, suffix, width + TOLERANCE, widthOf));
+        const kept = clusters.slice(0, fittingEnd(clusters, 0, suffix, room, widthOf));
         return lines.with(-1, kept.join('').trimEnd() + suffix);
       }
       lines.push(line);

@@ -5,6 +5,7 @@ import { basename, join } from 'node:path';
 import { describe, test } from 'node:test';
 import { isGopiError } from 'gopi';
 import { fonts } from 'gopi/fonts';
+import { wrapText } from '../../../modules/fonts/wrap.js';
 import { openApp } from '../../support/apps.js';
 import { scratchFile, scratchFolder } from '../../support/files.js';
 import { buildCollection, buildFont, GLYPHS, openFonts, rectangle, tinyFace } from '../../support/fonts.js';
@@ -155,6 +156,18 @@ describe('broken fonts', () => {
     assert.deepEqual(manager.faces(), []);
   });
 
+  test('each face of the largest collection is parsed alone', async (t) => {
+    const start = 12 + 4 * 1024;
+    const header = Buffer.alloc(start);
+    header.write('ttcf\0\x01\0\0\0\0\x04\0', 'latin1');
+    for (let at = 12; at < start; at += 4) header.writeUInt32BE(start, at);
+    const path = scratchFile(t, Buffer.concat([header, buildFont({}, start)]));
+    const manager = await openFonts(t);
+    const tags = t.mock.method(TextDecoder.prototype, 'decode');
+    assert.equal(ink(manager.openFace(path, 1023).render('I', { size })), 14);
+    assert.ok(tags.mock.callCount() > 0 && tags.mock.callCount() < 100, `${tags.mock.callCount()} tags were read`);
+  });
+
   test('a glyph made of itself, or of too many others, fails alone', async (t) => {
     const doubling = Array.from({ length: 40 }, (_, at) => [
       String.fromCodePoint(0x100 + at),
@@ -218,6 +231,7 @@ describe('text', () => {
     assert.deepEqual(wrap('III III III', 15, 2), ['III', 'II...']);
     assert.deepEqual(wrap('III III', 15, 2), ['III', 'III']);
     assert.deepEqual(wrap('I' + '\u0301'.repeat(50_000), 9), ['I' + '\u0301'.repeat(30)]);
+    assert.deepEqual(wrap('I' + '\u0301\0'.repeat(99), 9), ['I' + '\u0301'.repeat(30)]);
     assert.deepEqual(wrap('', 0), ['']);
   });
 
@@ -232,6 +246,20 @@ describe('text', () => {
       assert.deepEqual(face.wrap(text, { size, width: widest }), wrapped);
     });
     fc.assert(property);
+  });
+
+  test('the work of wrapping grows with the length of the text, however narrow the room', () => {
+    const text = 'abcdefghi '.repeat(100);
+    for (const [width, spacing] of [
+      [0, 0],
+      [40, 0],
+      [500, 200],
+    ]) {
+      let shaped = 0;
+      const widthOf = ({ length }) => ((shaped += length), length + spacing * Math.max(0, length - 1));
+      wrapText(text, { width, maxLines: Infinity, letterSpacing: spacing }, widthOf, () => '');
+      assert.ok(shaped < 8 * text.length, `${shaped} letters were shaped at width ${width}`);
+    }
   });
 
   test('a mask has holes, soft edges and the placeholder for a missing glyph', async (t) => {
@@ -317,6 +345,7 @@ describe('text', () => {
       [42, { size }, /Use a string/],
       ['I'.repeat(100_001), { size }, /limit is 100000/],
       ['I'.repeat(50), { size: 2048 }, /limit is 16777216/],
+      ['I'.repeat(200), { size: 2048, letterSpacing: -819 }, /letters overlap/],
     ]) {
       assert.throws(() => face.render(text, options), { code: 'BadParameter', message });
     }

@@ -14,8 +14,8 @@ import {
 import type { CalculateOptions, MeasureFunction, ViewBox, ViewText } from './types.js';
 import { writeXml } from './xml.js';
 
-// Yoga recurses on a small, unguarded stack.
-const MAX_DEPTH = 64;
+// Yoga's time can double with each level, and it cannot be interrupted. At 32 levels it can take hours.
+const MAX_DEPTH = 20;
 
 const isSameBox = (a: ViewBox, b: ViewBox | undefined): boolean =>
   a.x === b?.x && a.y === b.y && a.width === b.width && a.height === b.height;

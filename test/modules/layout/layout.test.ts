@@ -194,11 +194,21 @@ test('XML shows the tree, and text in it stays text', async (t) => {
 test('the deepest tree is calculated, and a deeper one refused', async (t) => {
   const root = (await openLayout(t)).newRootView(0, 'root', { alignItems: 'baseline' });
   let view = root;
-  for (let depth = 1; depth < 64; depth++) view = view.newChild(0, 'level', { paddingLeft: 1 });
-  assert.throws(() => view.newChild(0, 'level'), /at most 64 deep/);
+  for (let depth = 1; depth < 20; depth++) view = view.newChild(0, 'level', { paddingLeft: 1 });
+  assert.throws(() => view.newChild(0, 'level'), /at most 20 deep/);
+  const branch = root.newChild(0, 'branch');
+  branch.newChild(0, 'leaf');
+  assert.throws(() => view.parent.insertChild(branch), /at most 20 deep/);
   view.setContent(() => ({ width: 5, height: 5 }));
   root.calculate(ROOM);
-  assert.equal(boxOf(view), '62 0 6 5');
+  assert.equal(boxOf(view), '18 0 6 5');
+});
+
+test('text that is squeezed to no width gets a line for each letter', async (t) => {
+  const root = (await openLayout(t)).newRootView(0, 'root', { direction: 'column' });
+  const label = root.newChild(0, 'label').setContent({ text: 'IO IO', face: await tinyFace(t), size: 10 });
+  root.calculate({ width: 0 });
+  assert.equal(boxOf(label), '0 0 0 40');
 });
 
 test('after any moves, the views are still one tree whose boxes are up to date', async (t) => {

@@ -2,6 +2,7 @@
 // A touch panel with a clock, a chart of the CPU's temperature, live pin states, and buttons that switch outputs.
 // It needs the packages @napi-rs/canvas, fontkit and yoga-layout, and a font such as fonts-dejavu-core.
 import { writeFile } from 'node:fs/promises';
+import { setFlagsFromString } from 'node:v8';
 import { commandLineTool, flag, simulation } from 'gopi';
 import { fonts } from 'gopi/fonts';
 import { gpio } from 'gopi/gpio';
@@ -17,6 +18,8 @@ import { drawButton, drawHeader, drawPins } from './dashboard/widgets.js';
 
 // The text comes from gopi/fonts, so Skia need not spend memory on the system's fonts as well.
 process.env.DISABLE_SYSTEM_FONTS_LOAD = '1';
+// V8 would in time grow its space for new objects to 32 MB, though a frame's garbage is small and dies at once.
+setFlagsFromString('--semi-space-growth-factor=1');
 
 const listOf = (text: string) => text.split(',').filter(Boolean);
 

@@ -1,11 +1,12 @@
-// The memory of the dashboard example over 10,000 frames at 800x480, each of which redraws its clock and chart.
+// The memory of the dashboard example over 20,000 frames at 800x480, each of which redraws its clock and chart.
+// V8 takes about half of them to settle on a size for its heap, so a shorter run cannot tell that from a leak.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { compare, median, target } from './measure.js';
 
 execFileSync('scripts/need-packages', ['fonts-dejavu-core'], { stdio: 'inherit' });
-const child = spawn(process.execPath, ['dist/bin/dashboard.js', '-sim', '-interval=1ms', '-frames=10000'], {
+const child = spawn(process.execPath, ['dist/bin/dashboard.js', '-sim', '-interval=1ms', '-frames=20000'], {
   stdio: 'inherit',
 });
 const samples = [];

@@ -69,6 +69,7 @@ await commandLineTool({
       { signal },
     );
 
+    const plot = graphics.createBitmap(chart.bitmap.size);
     const temperatures: number[] = [];
     const simulator = hardware[simulation];
     for (let frame = 1; ; frame++) {
@@ -80,7 +81,7 @@ await commandLineTool({
       if (celsius !== null && temperatures.push(celsius) > CHART_SAMPLES) temperatures.shift();
       graphics.do(() => {
         drawHeader(header, app.clock.date(), hardware);
-        drawChart(chart, temperatures);
+        drawChart(chart, plot, temperatures);
       });
       if (frame === flags.frames) break;
       // Waking on a multiple of the interval keeps the seconds in step with the clock.

@@ -1,10 +1,11 @@
+import type { Bitmap } from 'gopi/graphics';
 import { COLORS, type Card } from './card.js';
 
 /** How many readings span the chart. */
 export const CHART_SAMPLES = 120;
 
 /** The latest temperature above a chart of them all, which is drawn with ordinary Canvas 2D code. */
-export function drawChart(card: Card, celsius: readonly number[]): void {
+export function drawChart(card: Card, plot: Bitmap, celsius: readonly number[]): void {
   const { scale } = card.theme;
   const [left, right, top, bottom] = [52, card.width - 24, 66, card.height - 22];
   const low = 10 * Math.floor(Math.min(...celsius, 49) / 10);
@@ -13,8 +14,8 @@ export function drawChart(card: Card, celsius: readonly number[]): void {
   const yOf = (value: number): number => bottom - ((value - low) * (bottom - top)) / (high - low);
   const levels = [low, (low + high) / 2, high];
 
-  // The context goes first and the text last, so that the pixels cross between the library and the bitmap only once each way.
-  const context = card.bitmap.getContext('2d');
+  // The text stays off this bitmap, or every frame would have to copy it into the canvas library.
+  const context = plot.getContext('2d');
   context.setTransform(scale, 0, 0, scale, 0, 0);
   context.clearRect(0, 0, card.width, card.height);
   context.beginPath();
@@ -35,6 +36,8 @@ export function drawChart(card: Card, celsius: readonly number[]): void {
   context.fillStyle = glow;
   context.fill();
 
+  card.clear();
+  card.bitmap.paintImage(plot);
   const latest = celsius.at(-1);
   card.text('CPU TEMPERATURE', 20, 32, { size: 13, color: COLORS.quiet, bold: true });
   const reading = latest === undefined ? 'No sensor' : `${latest.toFixed(1)} °C`;

@@ -144,4 +144,26 @@ export const catalogue: readonly CatalogueEntry[] = [
     summary: 'List the services on the local network',
     load: async () => (await import('./commands/discover.js')).discover,
   },
+  {
+    name: 'display list',
+    summary: 'List the displays',
+    load: async () => (await import('./commands/display.js')).list,
+  },
+  {
+    name: 'display test',
+    summary: 'Show a test picture',
+    load: async () => (await import('./commands/display.js')).test,
+  },
+  {
+    name: 'display snapshot',
+    args: 'FILE',
+    summary: 'Save what a display shows as a PNG file',
+    load: async () => (await import('./commands/display.js')).snapshot,
+  },
+  {
+    name: 'fonts list',
+    args: '[PATH...]',
+    summary: 'List the faces in font files and folders',
+    load: async () => (await import('./commands/fonts.js')).list,
+  },
 ];

@@ -25,8 +25,8 @@ $(INSTALLED): package-lock.json
 
 # Other people's packages, which compile at install. Only the rig and the benchmarks use them.
 $(PEERS): test/peers/package-lock.json
-	@$(NEED) g++ python3 libgpiod-dev
-	cd test/peers && npm ci --loglevel=error
+	@$(NEED) g++ python3 pkg-config libgpiod-dev libcairo2-dev libpango1.0-dev libjpeg-dev libgif-dev librsvg2-dev
+	cd test/peers && npm_config_build_from_source=true npm ci --loglevel=error
 	@touch $@
 
 compiler:

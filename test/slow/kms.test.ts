@@ -14,7 +14,7 @@ import { evaluateInC, structFacts } from '../support/headers.js';
 import { startCommand } from '../support/programs.js';
 
 // The values of RIG_DISPLAY to try, and whether each has a cursor plane.
-const CARDS = { drm: 'without' };
+const CARDS = { drm: 'without', virtio: 'with' };
 
 test("the DRM structs and numbers are those of the kernel's headers", (t) => {
   execFileSync('scripts/need-packages', ['libdrm-dev'], { stdio: 'inherit' });

@@ -6,3 +6,4 @@ export { StructMemory } from './struct-memory.js';
 export * from './raster.js';
 export * from './rects.js';
 export { ARGB, layoutBytes, pixelLayout, RGB565, RGB888, XRGB8888, type Channel } from './pixel-job.js';
+export { crc32 } from './png-crc.js';

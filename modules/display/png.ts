@@ -1,19 +1,9 @@
+import { crc32 } from '../../native/index.js';
 import { badValue } from '../../src/internal.js';
 import type { Pixels } from './types.js';
 
 const SIGNATURE = '89504e470d0a1a0a';
 const FILTER_UP = 2;
-
-let crcTable: Int32Array | undefined;
-
-// Node's own zlib.crc32 came after 20.5.
-function crc32(bytes: Uint8Array): number {
-  const table = (crcTable ??= Int32Array.from({ length: 256 }, (_, value) => {
-    for (let bit = 0; bit < 8; bit++) value = value & 1 ? 0xedb88320 ^ (value >>> 1) : value >>> 1;
-    return value;
-  }));
-  return ~bytes.reduce((crc, byte) => (table[(crc ^ byte) & 255] as number) ^ (crc >>> 8), -1) >>> 0;
-}
 
 function chunk(type: string, body: Uint8Array): Buffer {
   const bytes = Buffer.alloc(body.length + 12);

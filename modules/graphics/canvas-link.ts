@@ -19,6 +19,9 @@ const DRAWING_METHODS =
 
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
+// Each canvas's link, for bringing it up to date when another context draws from it.
+const links = new WeakMap<object, CanvasLink>();
+
 /** Finds the least area outside which two unpadded rasters of working pixels are the same. */
 function difference(a: Raster, b: Raster): Area | undefined {
   const wordsOf = ({ bytes }: Raster): Int32Array => new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
@@ -62,6 +65,9 @@ export class CanvasLink {
     };
     for (const name of DRAWING_METHODS.split(' ')) this.#before(name, willDraw);
     this.#before('getImageData', () => this.push());
+    links.set(this.#canvas, this);
+    for (const name of ['drawImage', 'drawCanvas', 'createPattern'])
+      this.#before(name, (source) => links.get(source as object)?.push());
     this.#fixSize('width', willDraw);
     this.#fixSize('height', willDraw);
   }
@@ -107,10 +113,10 @@ export class CanvasLink {
   }
 
   // The context stays the library's own object, so that its other classes accept it.
-  #before(name: string, hook: () => void): void {
+  #before(name: string, hook: (first: unknown) => void): void {
     const method = (this.context as unknown as Methods)[name];
     const value = (...args: unknown[]): unknown => {
-      hook();
+      hook(args[0]);
       return method?.apply(this.context, args);
     };
     if (method) Object.defineProperty(this.context, name, { value, writable: true, configurable: true });

@@ -8,7 +8,7 @@ import type { Color } from './color.js';
 import type { SurfaceState } from './compose.js';
 import { CURSOR_LAYER, type Scanout } from './compositor.js';
 import type { Drawing } from './drawing.js';
-import { Scene } from './scene.js';
+import { asyncUpdateError, Scene } from './scene.js';
 import { BACKGROUND_LAYER, checkLayer, showing, Surface } from './surface.js';
 import type { BitmapOptions, ImageOptions, SurfaceOptions } from './types.js';
 
@@ -42,6 +42,8 @@ export class Graphics {
    */
   do<T>(update: (graphics: this) => T): T {
     checkFunction('The update', update);
+    // Once started, it would go on painting after its first await, when nothing can be undone.
+    if (Object.prototype.toString.call(update) === '[object AsyncFunction]') throw asyncUpdateError();
     return this.#scene.update(() => update(this));
   }
 

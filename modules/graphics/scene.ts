@@ -8,6 +8,14 @@ import type { Store, StoreOwner } from './store.js';
 
 const MAX_SURFACES = 10_000;
 
+/** @internal */
+export function asyncUpdateError(): GopiError {
+  return new GopiError(
+    'BadParameter',
+    'The callback of graphics.do cannot be async. Await what it needs before the call.',
+  );
+}
+
 /** @internal The surfaces, by number, and what has to be redrawn because of changes to them and their bitmaps. */
 export class Scene implements StoreOwner {
   readonly drawing: Drawing;
@@ -89,10 +97,7 @@ export class Scene implements StoreOwner {
       const result = callback();
       if (result instanceof Promise) {
         result.catch(noop);
-        throw new GopiError(
-          'BadParameter',
-          'The callback of graphics.do cannot be async. Await what it needs before the call.',
-        );
+        throw asyncUpdateError();
       }
       keep = true;
       return result;

@@ -1,7 +1,7 @@
 // Reads every kind of PNG in the standard. Colour profiles, gamma and animation are ignored.
 import { promisify } from 'node:util';
 import { inflate } from 'node:zlib';
-import { makeRaster, type Raster } from '../../../native/index.js';
+import { crc32, makeRaster, type Raster } from '../../../native/index.js';
 import type { Size } from '../../display/index.js';
 import { brokenImage, checkSize } from '../checks.js';
 import { packPixel } from '../color.js';
@@ -46,7 +46,11 @@ function readChunks(file: Buffer, source: string): (type: string) => Buffer {
   for (let at = 8; file.toString('latin1', at + 4, at + 8) !== 'IEND';) {
     const end = at + 12 + (at + 12 <= file.length ? file.readUInt32BE(at) : 0);
     if (end > file.length) throw brokenImage(source, 'the PNG file is cut short');
-    chunks.get(file.toString('latin1', at + 4, at + 8))?.push(file.subarray(at + 8, end - 4));
+    const type = file.toString('latin1', at + 4, at + 8);
+    // The pixels have zlib's checksum, which is much quicker.
+    if (type !== 'IDAT' && chunks.has(type) && crc32(file.subarray(at + 4, end - 4)) !== file.readUInt32BE(end - 4))
+      throw brokenImage(source, `the PNG file's ${type} chunk is damaged`);
+    chunks.get(type)?.push(file.subarray(at + 8, end - 4));
     at = end;
   }
   return (type) => Buffer.concat(chunks.get(type) ?? []);

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { deflateSync } from 'node:zlib';
 import { parseColor } from 'gopi/graphics';
+import { crc32 } from '../../../native/png-crc.js';
 import { scratchFile, scratchFolder } from '../../support/files.js';
 import { startScript } from '../../support/programs.js';
 import { fc } from '../../support/property.js';
@@ -20,9 +21,10 @@ function png(width, height, [depth, colorType, interlace = 0], rows, extra = {})
     IDAT: deflateSync(Buffer.from(rows.replaceAll(' ', ''), 'hex')).toString('hex'),
     IEND: '',
   };
-  const body = Object.entries(chunks).map(
-    ([type, hex]) => word(hex.length / 2) + Buffer.from(type).toString('hex') + hex + word(0),
-  );
+  const body = Object.entries(chunks).map(([type, hex]) => {
+    const chunk = Buffer.from(type).toString('hex') + hex;
+    return word(hex.length / 2) + chunk + word(crc32(Buffer.from(chunk, 'hex')));
+  });
   return Buffer.from(`89504e470d0a1a0a${body.join('')}`, 'hex');
 }
 
@@ -127,6 +129,56 @@ describe('bitmaps', () => {
     await assert.rejects(graphics.openImage(png(50000, 50000, [8, 0], '00')), /from 1 to 8192/);
     await assert.rejects(graphics.openImage(png(1, 1, [8, 0], '00'.repeat(9999))), /pixels are damaged/);
     await assert.rejects(graphics.openImage('/no/such.png'), { code: 'NotFound' });
+  });
+
+  test('a PNG file with a damaged palette is refused, not shown in wrong colours', async (t) => {
+    const { graphics } = await openScreen(t);
+    const file = png(1, 1, [8, 3], '00 00', { PLTE: 'ff0000' });
+    assert.equal((await graphics.openImage(file)).getPixel(at(0, 0)).r, 255);
+    file[file.indexOf('PLTE') + 4] = 0;
+    await assert.rejects(graphics.openImage(file), /PLTE chunk is damaged/);
+  });
+
+  const svg = (body) => Buffer.from(`<svg width="1" height="1">${body}</svg>`);
+
+  test('an SVG file can embed pictures within the limits, and cannot link to any', async (t) => {
+    const { graphics } = await openScreen(t);
+    const open = (link) =>
+      graphics.openImage(svg(`<a href="page.html"><image width="1" height="1" href="${link}"/></a>`));
+    const embedded = (side) => `data:image/png;base64,${png(side, side, [8, 2], '00 ff0000').toString('base64')}`;
+    await assert.doesNotReject(open(embedded(1)));
+    await assert.rejects(open('photo.png'), /links to "photo.png".*Embed it/);
+    await assert.rejects(open(embedded(9000)), /size of a picture in The image/);
+  });
+
+  test('masks count towards the limits of an SVG file', async (t) => {
+    const { graphics } = await openScreen(t);
+    const masked = (id) => `<rect width="1" height="1" fill="white" mask="url(#m${id})"/>`;
+    const chain = (length) =>
+      svg(Array.from({ length }, (_, id) => `<mask id="m${id}">${masked(id + 1)}</mask>`).join('') + masked(0));
+    assert.equal((await graphics.openImage(chain(3))).getPixel(at(0, 0)).a, 255);
+    await assert.rejects(graphics.openImage(chain(130)), /nest deeper than the limit/);
+  });
+
+  test("a context that draws another bitmap's canvas sees what was painted on it since", async (t) => {
+    const { graphics } = await openScreen(t);
+    const [icon, target] = [graphics.createBitmap(size(1, 1)), graphics.createBitmap(size(2, 1))];
+    const [{ canvas }, context] = [icon.getContext('2d'), target.getContext('2d')];
+    icon.clearToColor('red');
+    context.drawImage(canvas, 0, 0);
+    icon.clearToColor('blue');
+    context.fillStyle = context.createPattern(canvas, 'repeat');
+    context.fillRect(1, 0, 1, 1);
+    assert.deepEqual([...target.toPixels().data], [255, 0, 0, 255, 0, 0, 255, 255]);
+  });
+
+  test('an async update is refused before it can paint', async (t) => {
+    const { graphics } = await openScreen(t);
+    const bitmap = graphics.createBitmap(size(1, 1));
+    const late = async () => bitmap.clearToColor(await Promise.resolve('red'));
+    assert.throws(() => graphics.do(late), /cannot be async/);
+    await graphics.flush();
+    assert.equal(bitmap.getPixel(at(0, 0)).a, 0);
   });
 
   test('pitfall 8: with no canvas library and no addon, all but the canvas works and gives the same pixels', async (t) => {

@@ -51,7 +51,7 @@ describe('surfaces', () => {
       throw new Error('oops');
     };
     assert.throws(() => app.graphics.do(failing), /oops/);
-    assert.throws(() => app.graphics.do(async () => kept.setOpacity(0)), /cannot be async/);
+    assert.throws(() => app.graphics.do(() => Promise.resolve(kept.setOpacity(0))), /cannot be async/);
     await app.graphics.flush();
     assert.deepEqual([frames, kept.origin, doomed.closed, added.closed], [[], at(0, 0), false, true]);
     app.graphics.do((screen) => screen.createBackground());

@@ -82,7 +82,7 @@ lint: build
 	node scripts/api-report.js
 
 test-unit: build
-	@$(NODE_TEST) $(TEST_FILES)
+	@$(NODE_TEST) --test-concurrency=2 $(TEST_FILES)
 
 test-sanitizers: $(INSTALLED)
 	node test/native/sanitize.js

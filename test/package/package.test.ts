@@ -116,6 +116,23 @@ test('make deploy ships each example, and only to a host on its command line', a
   assert.deepEqual([status, /^Usage: make deploy HOST=/.test(stderr)], [2, true]);
 });
 
+test("an example's release runs on the packages that it brings", async (t) => {
+  run('.', 'scripts/need-packages', 'fonts-dejavu-core');
+  const folder = scratchFolder(t);
+  const examples = {
+    doorbell: ['-gpio.script=100ms stop'],
+    dashboard: ['-interval=10ms', '-frames=2', `-snapshot=${folder}/screen.png`],
+  };
+  for (const [name, args] of Object.entries(examples)) {
+    const flags = `FLAGS=-arch=${process.arch} -node=system -out=${folder}/release.tgz`;
+    run('.', 'make', 'deploy', 'HOST=pi@127.0.0.1', `EXAMPLES=${name}`, flags);
+    run(folder, 'tar', '-xzf', 'release.tgz');
+    const { status, stderr } = await startCommand(t, [join(folder, name, 'run'), '-sim', ...args]).finished;
+    assert.equal(status, 0, stderr);
+  }
+  assert.equal(readFileSync(join(folder, 'screen.png'), 'latin1').slice(1, 4), 'PNG');
+});
+
 test(
   'make run shows the simulated doorbell, says so, and exits',
   { skip: existsSync('/dev/gpiomem') && 'on a Pi it waits for a real button' },

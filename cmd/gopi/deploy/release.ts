@@ -54,6 +54,8 @@ export async function makeRelease(
   const own = ['package.json', ...project.files]
     .map((path) => pathInProject(project, path, '"files" in the "gopi" section of package.json'))
     .flatMap((path) => [...listFiles(join(project.folder, path), path, isPrivate)]);
+  // gopi's examples: with its "exports", Node would look for gopi in the app's folder and not in node_modules.
+  if (project.manifest.name === 'gopi') own.push(['package.json', { text: '{ "type": "module" }\n' }]);
   const { files: installed, packages, modules } = await gatherPackages(project, app, build);
   if (!installed.has('node_modules/gopi/package.json')) {
     const fix = 'Only an app that runs commandLineTool tells systemd that it is ready.';

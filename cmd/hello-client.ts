@@ -1,13 +1,14 @@
 #!/usr/bin/env node
 // Asks hello-service for a greeting.
 import { commandLineTool, flag, printable } from 'gopi';
+import { discovery } from 'gopi/discovery';
 import { clientpool, greeterProtocol } from 'gopi/rpc';
 
 await commandLineTool({
   name: 'hello-client',
-  modules: [clientpool],
+  modules: [clientpool, discovery],
   flags: {
-    addr: flag.string('localhost', 'Host, or host:port, of the service'),
+    addr: flag.string('localhost', 'Host, host:port or announced name of the service'),
     name: flag.string('', 'Whom to greet'),
   },
   async main({ clientpool, flags }, { signal }) {

@@ -72,9 +72,11 @@ test("python3-grpcio calls every service, over TLS, with types from reflection a
   );
 });
 
+// With -sim, their discovery stays off the network.
 test('hello-client greets hello-service, which stops cleanly on a signal', async (t) => {
-  const server = startNode(t, [program('hello-service'), '-rpc.port=0']);
-  const client = await startNode(t, [program('hello-client'), `-addr=${await serving(server)}`, '-name=Pi']).finished;
+  const server = startNode(t, [program('hello-service'), '-sim', '-rpc.port=0']);
+  const client = await startNode(t, [program('hello-client'), '-sim', `-addr=${await serving(server)}`, '-name=Pi'])
+    .finished;
   server.child.kill('SIGINT');
   assert.deepEqual(
     [client.stdout, client.status, (await server.finished).status],

@@ -191,6 +191,8 @@ describe('deploying over ssh', () => {
     const failed = await install();
     assert.match(failed.stderr, /has no group spi.*Too soon.*no earlier release, so the service was removed/s);
     assert.deepEqual([failed.status, show('LoadState', `gopi-${id}`)], [1, 'not-found']);
+    const refused = await start(t, 'rollback', HOST, `-name=${name}`).finished;
+    assert.match(refused.stderr, /No release of Porch's "100%" \$bell has come up/);
     rmSync('/run/fail');
     assert.equal((await install()).status, 0);
     assert.deepEqual([show('ActiveState', `gopi-${id}`), show('Description', `gopi-${id}`)], ['active', name]);

@@ -44,7 +44,7 @@ export const logs = defineCommand({
     }
     await printStream(counted(), flags, describe, signal);
     if ((flags.count > 0 && printed === flags.count) || (await ssh.wait(running)) === 0) return;
-    const fix = 'Run "sudo usermod -aG systemd-journal $USER" there.';
-    throw new GopiError('PermissionDenied', `${destination} may not read the journal. ${fix}`);
+    const fix = 'If it lacks permission, run "sudo usermod -aG systemd-journal $USER" there.';
+    throw new GopiError('IoError', `${destination} could not read the journal, for the reason above. ${fix}`);
   },
 });

@@ -14,8 +14,12 @@ export const rollback = defineCommand({
   async main({ flags, args: [destination = ''] }, { signal }) {
     const service = serviceFor(flags.name);
     await using ssh = new Ssh(destination, signal);
-    const output = await failIfInterrupted(ssh.read(`${LIST_APPS}\n${FIND_PRIVILEGE}`), signal);
+    const findCurrent = `echo gopi-current $(readlink ${service.folder}/current)`;
+    const output = await failIfInterrupted(ssh.read(`${LIST_APPS}\n${findCurrent}\n${FIND_PRIVILEGE}`), signal);
     checkDeployed(output, service, destination);
+    if (answerOf(output, 'current') === '') {
+      throw new GopiError('NotFound', `No release of ${service.name} has come up on ${destination}. Deploy it again.`);
+    }
     const privilege = answerOf(output, 'privilege') as Privilege;
     const switching = ssh.asRoot(privilege, `sh ${service.folder}/current/install rollback`);
     if ((await failIfInterrupted(switching, signal, 'A switch that had begun goes on by itself.')) === 0) return;

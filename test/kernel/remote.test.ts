@@ -23,7 +23,7 @@ import { plugReal } from '../support/input-kernel.js';
 import { program, startNode } from '../support/programs.js';
 import { rigI2c, rigSpi } from '../support/rig-buses.js';
 import { freshWires } from '../support/rig-gpio.js';
-import { board, tool, trace } from '../support/rig.js';
+import { board, tool, trace, withoutIdling } from '../support/rig.js';
 
 const SHARES = ['-share.gpio=0-57', '-share.pwm=12-19', '-share.i2c=1,3', '-share.spi=0,1', '-share.input=any'];
 
@@ -39,7 +39,8 @@ describe('remote hardware', () => {
   async function link() {
     server = startNode(suite, [program('gopi'), 'serve', ...SHARES]);
     await server.printed(/Serving on/);
-    const { remote } = (await openApp(suite, { modules: [hardware], args: ['-remote=127.0.0.1'] })).hardware;
+    const app = await withoutIdling(() => openApp(suite, { modules: [hardware], args: ['-remote=127.0.0.1'] }));
+    const { remote } = app.hardware;
     return defineModule({
       name: 'test/board',
       type: 'hardware',
@@ -108,7 +109,7 @@ describe('remote hardware', () => {
     await (linking ??= link());
     const wires = freshWires(t);
     const doorbell = startNode(t, [program('doorbell'), '-remote=127.0.0.1']);
-    await until(() => wires.level(17) === 1);
+    await withoutIdling(() => until(() => wires.level(17) === 1));
     await until(() => /doorbell at.*active-low/.test(tool('gpioinfo')));
     wires.drive(17, 0);
     await until(() => wires.level(27) === 1);

@@ -59,7 +59,7 @@ for (const [width, virtualWidth, bits, stride] of [
     assert.equal(Number(attribute('stride')), stride);
     return open(t, args);
   };
-  displayContract(`pitfall 35: fbdev, ${width} wide at ${bits} bits with rows of ${stride} bytes`, openMode, () =>
+  displayContract(`fbdev, ${width} wide at ${bits} bits with rows of ${stride} bytes`, openMode, () =>
     readFramebuffer(width, 96),
   );
 }

@@ -114,7 +114,7 @@ describe('discovery and Avahi', { concurrency: true, skip: process.getuid?.() !=
     await watch.printed(/removed "Büro 2.1"/);
   });
 
-  test('pitfall 40: whichever comes second takes another name, as a host too', async (t) => {
+  test('whichever comes second takes another name, as a host too', async (t) => {
     const [pi, twin] = await Promise.all([machine(t, 'pi'), machine(t, 'pi')]);
     cable(pi, twin);
     await addressesSettle(pi, twin);
@@ -159,7 +159,7 @@ describe('discovery and Avahi', { concurrency: true, skip: process.getuid?.() !=
     });
   }
 
-  test('pitfall 39: it starts with no network, and follows a link that comes, is cut and comes back', async (t) => {
+  test('it starts with no network, and follows a link that comes, is cut and comes back', async (t) => {
     const { pi, other } = await twoMachines(t, false);
     const app = await announce(pi, lamp);
     assert.deepEqual(app.records[0].ip4, []);

@@ -43,6 +43,7 @@ for (const [card, plane] of Object.entries(CARDS)) {
       bundle: true,
       format: 'esm',
       platform: 'node',
+      target: 'node20.5',
       packages: 'external',
     });
     cpSync('prebuilds', join(folder, 'prebuilds'), { recursive: true });

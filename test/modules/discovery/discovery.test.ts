@@ -37,7 +37,7 @@ describe('registering', () => {
     }
   });
 
-  test('pitfall 39: with no network it starts, and announces when an interface comes', async (t) => {
+  test('with no network it starts, and announces when an interface comes', async (t) => {
     const { join, after, clock } = simulatedLan(t);
     const [pi, laptop] = [await join({ interfaces: [] }), await join()];
     assert.equal((await after(0, pi.discovery.register(lamp))).name, 'Lamp');
@@ -52,7 +52,7 @@ describe('registering', () => {
     assert.deepEqual(laptop.discovery.instances('http')[0].ip4, ['192.0.2.51']);
   });
 
-  test('pitfall 40: after a clash the caller gets the final name, and the first keeps its own', async (t) => {
+  test('after a clash the caller gets the final name, and the first keeps its own', async (t) => {
     const { join, after } = simulatedLan(t);
     const [first, second] = [await join(), await join()];
     const kept = await after('5s', first.discovery.register(lamp));

@@ -181,7 +181,7 @@ describe('bitmaps', () => {
     assert.equal(bitmap.getPixel(at(0, 0)).a, 0);
   });
 
-  test('pitfall 8: with no canvas library and no addon, all but the canvas works and gives the same pixels', async (t) => {
+  test('with no canvas library and no addon, all but the canvas works and gives the same pixels', async (t) => {
     const scene = async (app) => {
       const background = app.graphics.do((screen) => {
         screen.createCursor(app.sprites.sprite('pointer_nw'), { x: 9, y: 9 });

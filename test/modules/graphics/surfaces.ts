@@ -14,7 +14,7 @@ function watch(app) {
 }
 
 describe('surfaces', () => {
-  test('pitfall 36: are composited by layer, age and opacity, with no DispmanX', async (t) => {
+  test('are composited by layer, age and opacity, with no DispmanX', async (t) => {
     const app = await openScreen(t);
     const [red, lime] = app.graphics.do((screen) => {
       screen.createBackground('blue');

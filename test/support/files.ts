@@ -18,6 +18,6 @@ export const scratchFile = (t, content, name = 'file') => join(scratchFolder(t, 
 
 /** Recordings from real devices are other people's, and are kept outside the project. Pass `skip` to the test. */
 export function recordings(kind) {
-  const folder = resolve(process.env.GOPI_TEST_DATA ?? '../shared/data', kind);
+  const folder = resolve(process.env.GOPI_TEST_DATA ?? 'recordings', kind);
   return { folder, skip: !existsSync(folder) && `no ${kind} recordings; set GOPI_TEST_DATA to their parent folder` };
 }

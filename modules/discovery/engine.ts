@@ -104,12 +104,13 @@ export class Engine implements NetworkListener {
       this.settings.logger.debug2('Ignored a malformed packet from %s', from.address);
     } else if (message.type === 'query') {
       // Avahi probes as soon as an address changes. To answer with the old one would make it give up the host name.
-      if (from.isLocal && message.authorities.length > 0 && this.responder.asksForMachine(message))
-        this.#network.refresh();
+      if (this.responder.namesMachine(message.authorities)) this.#network.refresh();
       if (from.isLocal) this.#querier.overhearLocal(message.answers);
       this.responder.on(link)?.query(message, from);
     } else if (from.port === MDNS_PORT) {
       const records = [...message.answers, ...message.additionals];
+      // What looks like a rival may be Avahi here, at an address that is newer than the last scan.
+      if (!from.isLocal && this.responder.namesMachine(records)) this.#network.refresh();
       this.responder.on(link)?.response(records, from);
       for (const record of records) if (this.#isOfUse(record)) this.#cache.put(record, link.name);
       this.#soon();

@@ -107,9 +107,9 @@ export class Responder implements Arbiter {
     }
   }
 
-  /** Whether a query asks for this machine's addresses. */
-  asksForMachine({ questions }: Required<Message>): boolean {
-    return this.#claims.has(this.#machine) && questions.some(({ name }) => fold(name) === fold(this.#machine.name));
+  /** Whether any of the records bears the host name that this app announces. */
+  namesMachine(records: readonly DnsRecord[]): boolean {
+    return this.#claims.has(this.#machine) && records.some(({ name }) => fold(name) === fold(this.#machine.name));
   }
 
   on(link: Link): Prober | undefined {

@@ -20,7 +20,9 @@ export function startCommand(t, [command, ...args], { env = {}, ...options } = {
       if (pattern.test(output.stdout + output.stderr)) return true;
       if (ended) throw new Error(`It ended without printing ${pattern}:\n${output.stdout}${output.stderr}`);
       return false;
-    }, `output like ${pattern}`);
+    }, `output like ${pattern}`).catch((error) => {
+      throw ended ? error : new Error(`${error.message}. It printed:\n${output.stdout}${output.stderr}`);
+    });
   return { child, output, finished, printed };
 }
 

@@ -1,17 +1,30 @@
 // rig: RIG_CLOCK=instructions
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { closeSync, constants, openSync, readFileSync, readSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
 import { watchdog } from 'gopi/watchdog';
 import { watchdogContract } from '../contract/watchdog.js';
 import { openApp } from '../support/apps.js';
 import { startScript } from '../support/programs.js';
-import { tool } from '../support/rig.js';
 
 const attribute = (name) => readFileSync(`/sys/class/watchdog/watchdog0/${name}`, 'utf8').trim();
 const isArmed = () => attribute('state') === 'active';
-const resets = () => tool('busybox', 'dmesg').split('softdog: Triggered').length;
+
+// Not through dmesg: the clock jumps while a program loads from the host, which would starve the watchdog.
+function resets() {
+  const log = openSync('/dev/kmsg', constants.O_RDONLY | constants.O_NONBLOCK);
+  const record = Buffer.alloc(8192);
+  let count = 0;
+  try {
+    for (;;) if (record.toString('latin1', 0, readSync(log, record)).includes('softdog: Triggered')) count++;
+  } catch (error) {
+    if (error.code !== 'EAGAIN') throw error;
+    return count;
+  } finally {
+    closeSync(log);
+  }
+}
 
 async function open(t, others = []) {
   const before = resets();

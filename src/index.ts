@@ -23,7 +23,7 @@ export { Publisher, type PublisherOptions } from './events/publisher.js';
 export type { ListenOptions, Subscribable, SubscribeOptions, Subscription } from './events/subscribable.js';
 export type { FlagSet, FlagSource } from './flags/flag-set.js';
 export { flag, type Flag, type FlagDeclarations, type FlagOptions, type FlagValues } from './flags/flag.js';
-export type { Logger } from './logger/logger.js';
+export { logLines, type Logger, type LogLine } from './logger/logger.js';
 export { printable } from './printable.js';
 export { simulation, type Simulable } from './simulation.js';
 export type { AppHealth, Health, HealthEvent } from './supervision/health.js';

@@ -1,5 +1,6 @@
 // What gopi's own modules may use of the core, beside index.ts. None of it is exported to users.
 export { noop, onAbort } from './abort.js';
+export type { NoFlags } from './app/module.js';
 export { badValue, checkChoice, checkFunction, checkInteger, checkOptions, listChoices } from './checks.js';
 export { parseDelay, parsePeriod } from './duration.js';
 export { isAbortOf, show, systemCode, toError } from './errors.js';

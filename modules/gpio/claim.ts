@@ -1,5 +1,6 @@
 import { GopiError, Publisher, type Cancel, type Logger } from '../../src/index.js';
 import { ioError } from '../common/devices.js';
+import { wireLevelIn, type Activity } from './activity.js';
 import { type EdgeSink, type GpioBackend, type LineConfig, type Lines, type PinWriter } from './backend.js';
 import type { ClosePolicy, EdgeEvent, Level } from './types.js';
 
@@ -9,6 +10,7 @@ export interface ClaimHost {
   readonly logger: Logger;
   /** The edges of all pins. */
   readonly edges: Publisher<EdgeEvent>;
+  readonly activity: Activity;
 }
 
 /** What to claim, all of it checked. */
@@ -26,6 +28,7 @@ export class Claim implements EdgeSink, PinWriter {
   readonly edges: Publisher<EdgeEvent>;
   /** Such as "GPIO5, GPIO6". */
   readonly name: string;
+  readonly owner: string;
   config: LineConfig;
   /** The fastest way to write a lone pin. */
   writer: PinWriter = this;
@@ -37,11 +40,15 @@ export class Claim implements EdgeSink, PinWriter {
   /** The values last written, for keeping some pins of a group while releasing others. */
   #written: number;
   #lines: Lines | undefined;
+  #shortcut: PinWriter | undefined;
+  /** Whether the activity may have subscribers. This one test is all that they cost an app without any. */
+  #observed = false;
 
   constructor(host: ClaimHost, { pins, config, owner, onClose }: ClaimRequest, released: Cancel) {
     this.pins = Object.freeze(pins);
     this.name = pins.map((pin) => `GPIO${pin}`).join(', ');
     this.edges = new Publisher({ name: this.name, logger: host.logger });
+    this.owner = owner;
     this.config = config;
     this.#written = config.bits ?? 0;
     this.#host = host;
@@ -53,20 +60,32 @@ export class Claim implements EdgeSink, PinWriter {
     } catch (cause) {
       throw ioError(`Claiming ${this.name}`, cause);
     }
-    this.writer = this.#lines.shortcut?.() ?? this;
+    this.#shortcut = this.#lines.shortcut?.();
+    this.observe(host.activity.wanted);
+  }
+
+  /** Turns reports of activity on or off. While they are on, writes take no shortcut. */
+  observe(on: boolean): void {
+    this.#observed = on;
+    this.writer = on ? this : (this.#shortcut ?? this);
+  }
+
+  /** Reports how the pins are set up. A claim that changes nothing is no news. */
+  announce(): void {
+    const { direction, bits = 0 } = this.config;
+    if (!this.#observed || direction === 'as-is') return;
+    this.#activity()?.configured(this, direction === 'output' ? bits : this.#tryPeek());
   }
 
   read(): number {
-    try {
-      return this.#openLines().read();
-    } catch (cause) {
-      throw ioError(`Reading ${this.name}`, cause);
-    }
+    const bits = this.#peek();
+    if (this.#observed) this.#activity()?.accessed('read', this, bits, ~0);
+    return bits;
   }
 
-  /** Reads one pin's wire, whatever `activeLow` says. */
+  /** Reads one pin's wire, whatever `activeLow` says. It is not reported as activity. */
   wireLevel(pin: number): Level {
-    return (((this.read() >>> this.pins.indexOf(pin)) & 1) ^ Number(this.config.activeLow ?? false)) as Level;
+    return wireLevelIn(this, this.#peek(), this.pins.indexOf(pin));
   }
 
   /** `bits` has none set outside `mask`. */
@@ -77,6 +96,7 @@ export class Claim implements EdgeSink, PinWriter {
       throw ioError(`Writing ${this.name}`, cause);
     }
     this.#written = (this.#written & ~mask) | bits;
+    if (this.#observed) this.#activity()?.accessed('write', this, bits, mask);
   }
 
   writeOnly(level: Level): void {
@@ -92,23 +112,28 @@ export class Claim implements EdgeSink, PinWriter {
     }
     this.config = config;
     this.#written = config.bits ?? 0;
+    this.#shortcut = undefined;
     this.writer = this;
+    this.announce();
   }
 
   /** Applies the close policies and lets go. */
   close(): void {
     const lines = this.#lines;
     if (!lines) return;
-    this.#lines = undefined;
+    const { direction } = this.config;
+    this.#lines = this.#shortcut = undefined;
     this.writer = this;
     try {
-      if (this.config.direction === 'output') this.#applyClosePolicies(lines);
+      if (direction === 'output') this.#applyClosePolicies(lines);
     } catch (cause) {
       throw ioError(`Setting the close state of ${this.name}`, cause);
     } finally {
       lines.close();
       this.edges.close();
       this.#released();
+      if (direction !== 'as-is')
+        this.#activity()?.closed(this, (index) => direction === 'output' && this.#onClose[index] !== 'release');
     }
   }
 
@@ -117,6 +142,7 @@ export class Claim implements EdgeSink, PinWriter {
     const edge = level ? 'rising' : 'falling';
     if (!this.#lines || (this.config.edge !== 'both' && this.config.edge !== edge)) return;
     const event: EdgeEvent = { type: 'edge', pin, edge, level, timestamp, sequence };
+    if (this.#observed) this.#activity()?.edge(this, event);
     this.edges.emit(event);
     this.#host.edges.emit(event);
   }
@@ -137,6 +163,30 @@ export class Claim implements EdgeSink, PinWriter {
     this.edges.close(failure);
   }
 
+  /** Returns the activity if it still has subscribers, and otherwise goes back to the fast way. */
+  #activity(): Activity | undefined {
+    if (this.#host.activity.wanted) return this.#host.activity;
+    this.observe(false);
+    return undefined;
+  }
+
+  #peek(): number {
+    try {
+      return this.#openLines().read();
+    } catch (cause) {
+      throw ioError(`Reading ${this.name}`, cause);
+    }
+  }
+
+  // Being watched must not make a claim fail.
+  #tryPeek(): number | undefined {
+    try {
+      return this.#peek();
+    } catch {
+      return undefined;
+    }
+  }
+
   #openLines(): Lines {
     if (this.#lines) return this.#lines;
     throw new GopiError('OutOfOrder', `${this.name} is closed. Open it again to use it.`);
@@ -154,5 +204,6 @@ export class Claim implements EdgeSink, PinWriter {
     if (mask !== 0) lines.write(bits, mask);
     // A Pi's kernel goes on driving an output that is merely let go.
     if (release !== 0) lines.configure({ ...this.config, bits: (this.#written & ~mask) | bits, inputMask: release });
+    this.#activity()?.accessed('write', this, bits, mask);
   }
 }

@@ -1,6 +1,7 @@
-import { GopiError, Publisher, type Logger } from '../../src/index.js';
+import { GopiError, Publisher, type Clock, type Logger } from '../../src/index.js';
 import { badValue, toError } from '../../src/internal.js';
 import type { Hardware, Pin } from '../hardware/index.js';
+import { Activity } from './activity.js';
 import { busyError, MAX_LINES, type GpioBackend, type LineInfo } from './backend.js';
 import { Claim, type ClaimHost, type ClaimRequest } from './claim.js';
 import { checkPin } from './options.js';
@@ -11,14 +12,18 @@ export class Claims implements ClaimHost {
   readonly backend: GpioBackend;
   readonly logger: Logger;
   readonly edges: Publisher<EdgeEvent>;
+  readonly activity: Activity;
   readonly #hardware: Hardware;
   readonly #byPin = new Map<number, Claim>();
   #closed = false;
 
-  constructor(backend: GpioBackend, hardware: Hardware, logger: Logger) {
+  constructor(backend: GpioBackend, hardware: Hardware, clock: Clock, logger: Logger) {
     this.backend = backend;
     this.logger = logger;
     this.edges = new Publisher({ name: 'gpio', logger });
+    this.activity = new Activity(clock, logger, () => {
+      for (const claim of this.#byPin.values()) claim.observe(true);
+    });
     this.#hardware = hardware;
   }
 
@@ -63,6 +68,7 @@ export class Claims implements ClaimHost {
       this.#checkFree(request);
       const claim = new Claim(this, request, release);
       for (const pin of pins) this.#byPin.set(pin, claim);
+      claim.announce();
       return claim;
     } catch (error) {
       release();
@@ -82,6 +88,7 @@ export class Claims implements ClaimHost {
       }
     }
     this.edges.close();
+    this.activity.close();
     this.backend.close();
   }
 

@@ -12,6 +12,8 @@ export class EdgeDetector {
   readonly #report: EdgeSink['edge'];
   #config: LineConfig | undefined;
   #cancelDebounce: Cancel = noop;
+  /** An injected edge that is being debounced. */
+  #pending: { readonly deadline: number; readonly finish: () => void } | undefined;
   #sequence = 0;
 
   constructor(pin: number, clock: Clock, report: EdgeSink['edge']) {
@@ -26,13 +28,13 @@ export class EdgeDetector {
   }
 
   stop(): void {
-    this.#cancelDebounce();
+    this.#cancel();
     this.#config = undefined;
   }
 
   /** Takes the wire's new level. `afterDebounce` is called once a wait has ended. */
   sense(wireLevel: Level, timestamp: number, afterDebounce = noop): void {
-    this.#cancelDebounce();
+    this.#cancel();
     const debounceMs = this.#config?.debounceMs;
     if (!debounceMs) {
       this.#settle(wireLevel, timestamp);
@@ -42,6 +44,39 @@ export class EdgeDetector {
       this.#settle(wireLevel, this.#clock.now());
       afterDebounce();
     });
+  }
+
+  /** Takes a level that is no edge. */
+  assume(wireLevel: Level): void {
+    if (!this.#pending) this.settled = wireLevel;
+  }
+
+  /** Takes an edge that was detected elsewhere, and debounces it only for what `debouncedMs` lacks. */
+  inject(wireLevel: Level, timestamp: number, debouncedMs: number, lost: number, afterDebounce: () => void): void {
+    if (this.#pending && this.#pending.deadline <= timestamp) this.#pending.finish();
+    // The edge before it may have been lost, or of the kind that was not watched.
+    this.assume((wireLevel ^ 1) as Level);
+    this.#cancel();
+    this.#sequence += lost;
+    const deadline = timestamp + Math.max(0, (this.#config?.debounceMs ?? 0) - debouncedMs);
+    const finish = (): void => {
+      this.#cancel();
+      this.#settle(wireLevel, deadline);
+    };
+    if (deadline === timestamp) {
+      finish();
+      return;
+    }
+    this.#pending = { deadline, finish };
+    this.#cancelDebounce = this.#clock.at(deadline, () => {
+      finish();
+      afterDebounce();
+    });
+  }
+
+  #cancel(): void {
+    this.#cancelDebounce();
+    this.#pending = undefined;
   }
 
   #settle(wireLevel: Level, timestamp: number): void {

@@ -1,4 +1,4 @@
-import { simulation, type Logger, type Simulable } from '../../src/index.js';
+import { simulation, type Clock, type Logger, type Simulable, type Subscribable } from '../../src/index.js';
 import { checkOptions, EventStream } from '../../src/internal.js';
 import type { Hardware, Pin } from '../hardware/index.js';
 import type { GpioBackend } from './backend.js';
@@ -17,6 +17,7 @@ import type {
   Level,
   OutputGroupOptions,
   OutputOptions,
+  PinActivity,
   PinInfo,
   PinMode,
   Pull,
@@ -25,6 +26,7 @@ import type {
 /** @internal */
 export interface GpioSettings {
   readonly hardware: Hardware;
+  readonly clock: Clock;
   readonly logger: Logger;
   readonly defaultOwner: string;
   readonly defaultOnClose: ClosePolicy;
@@ -37,6 +39,8 @@ export class Gpio extends EventStream<EdgeEvent> implements Simulable<GpioSimula
   readonly chip: string;
   /** The BCM numbers of all the controller's pins, also those that are not on the header. */
   readonly pins: readonly number[];
+  /** Every claim, write, read, edge and close of the app's pins. Pins are slower while this has subscribers. */
+  readonly activity: Subscribable<PinActivity>;
   readonly [simulation]: GpioSimulator | undefined;
   readonly #settings: GpioSettings;
   readonly #claims: Claims;
@@ -44,10 +48,11 @@ export class Gpio extends EventStream<EdgeEvent> implements Simulable<GpioSimula
 
   /** @internal */
   constructor(backend: GpioBackend, settings: GpioSettings) {
-    const claims = new Claims(backend, settings.hardware, settings.logger);
+    const claims = new Claims(backend, settings.hardware, settings.clock, settings.logger);
     super(claims.edges);
     this.chip = backend.label;
     this.pins = Object.freeze(Array.from({ length: backend.lineCount }, (_, pin) => pin));
+    this.activity = claims.activity.events;
     this[simulation] = settings.simulator;
     this.#settings = settings;
     this.#claims = claims;

@@ -8,6 +8,7 @@ import { GpioSimulator, SimulatedGpio } from './simulated.js';
 export type { Pin } from '../hardware/index.js';
 export type { InputGroup, InputPin } from './inputs.js';
 export type { OutputGroup, OutputPin } from './outputs.js';
+export type { InjectedEdge } from './simulated.js';
 export type { WireEvent } from './simulated-wires.js';
 export type * from './types.js';
 export type { Gpio, GpioSimulator };
@@ -26,7 +27,7 @@ export const gpio = defineModule({
   },
   open({ flags, hardware, logger, clock, params }) {
     const defaultOnClose = flags['gpio.unexport'] ? 'release' : 'keep';
-    const settings = { hardware, logger, defaultOwner: params.EXECNAME, defaultOnClose } as const;
+    const settings = { hardware, clock, logger, defaultOwner: params.EXECNAME, defaultOnClose } as const;
     if (hardware.simulated) {
       const backend = new SimulatedGpio(hardware, clock, logger);
       return new Gpio(hardware.using('gpio', backend), { ...settings, simulator: new GpioSimulator(backend) });

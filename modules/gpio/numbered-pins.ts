@@ -21,14 +21,9 @@ export class NumberedPins {
   }
 
   read(pin: number): Level {
-    const level = this.#claims.holderOf(pin)?.wireLevel(pin) ?? this.#claims.inspect(pin).level;
-    if (level !== null) return level;
-    const claim = this.#claim(pin, { direction: 'as-is' });
-    try {
-      return claim.wireLevel(pin);
-    } finally {
-      claim.close();
-    }
+    const level = this.#sense(pin);
+    if (this.#claims.activity.wanted) this.#claims.activity.sensed(pin, level);
+    return level;
   }
 
   write(pin: number, level: Level): void {
@@ -73,6 +68,17 @@ export class NumberedPins {
     this.#apply(pin, { direction: 'input', pull: config?.pull, edge, debounceMs });
   }
 
+  #sense(pin: number): Level {
+    const level = this.#claims.holderOf(pin)?.wireLevel(pin) ?? this.#claims.inspect(pin).level;
+    if (level !== null) return level;
+    const claim = this.#claim(pin, { direction: 'as-is' });
+    try {
+      return claim.wireLevel(pin);
+    } finally {
+      claim.close();
+    }
+  }
+
   #setFunction(pin: number, mode: PinMode): void {
     const { multiplexer } = this.#claims.backend;
     if (!multiplexer) {
@@ -88,7 +94,7 @@ export class NumberedPins {
 
   /** Keeps a pin that is already an output from glitching when it is configured again. */
   #drivenLevel(pin: number): Level {
-    return this.#claims.inspect(pin).mode === 'output' ? this.read(pin) : 0;
+    return this.#claims.inspect(pin).mode === 'output' ? this.#sense(pin) : 0;
   }
 
   #held(pin: number): Claim | undefined {

@@ -79,6 +79,18 @@ export class SimulatedLines implements Lines {
     }
   }
 
+  /** The detector of one of its wires. */
+  detectorOf(wire: Wire): EdgeDetector | undefined {
+    return this.#lines.find((line) => line.wire === wire)?.detector;
+  }
+
+  /** Takes an edge from a recording, and hands it to the driver unless it must be debounced first. */
+  inject(wire: Wire, timestamp: number, debouncedMs: number, lost: number): void {
+    this.#lost += lost;
+    this.detectorOf(wire)?.inject(wire.level, timestamp, debouncedMs, lost, () => this.deliver());
+    this.deliver();
+  }
+
   /** Hands the queued edges to the driver. */
   deliver(): void {
     if (this.#delivering) return;

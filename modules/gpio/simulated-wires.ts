@@ -21,6 +21,8 @@ export class Wire {
   /** The wires that jumpers join to this one, itself included. */
   net: Wire[] = [this];
   onChange: (() => void) | undefined;
+  /** Keeps changes from `onChange`. */
+  muted = false;
   readonly pin: number;
 
   constructor(pin: number) {
@@ -52,7 +54,7 @@ export class Wires {
       const level = wire.output ?? wire.external ?? netLevel(wire.net);
       if (level === wire.level) continue;
       wire.level = level;
-      wire.onChange?.();
+      if (!wire.muted) wire.onChange?.();
       this.changes.emit({ type: 'wire', pin: wire.pin, level, timestamp: this.#clock.now() });
     }
   }

@@ -1,11 +1,21 @@
-import type { Cancel, Clock, Logger } from '../../src/index.js';
-import { EventStream } from '../../src/internal.js';
+import type { Cancel, Clock, Duration, Logger } from '../../src/index.js';
+import { badValue, checkInteger, checkOptions, EventStream, parseDelay } from '../../src/internal.js';
 import type { Hardware, Pin } from '../hardware/index.js';
 import { busyError, type EdgeSink, type GpioBackend, type LineConfig, type LineInfo, type Lines } from './backend.js';
 import { checkLevel, checkPin } from './options.js';
 import { SimulatedLines, type SimulatedChip } from './simulated-lines.js';
 import { Wires, type Wire, type WireEvent } from './simulated-wires.js';
 import type { Level } from './types.js';
+
+/** What is known of an edge that happened elsewhere. */
+export interface InjectedEdge {
+  /** The default is now. */
+  readonly timestamp?: number | undefined;
+  /** The debouncing that it has passed. A pin with a longer `debounce` adds the rest. */
+  readonly debounced?: Duration | undefined;
+  /** How many edges were lost before it. */
+  readonly lost?: number | undefined;
+}
 
 /** GPIO on wires in memory. @internal */
 export class SimulatedGpio implements GpioBackend, SimulatedChip {
@@ -31,7 +41,7 @@ export class SimulatedGpio implements GpioBackend, SimulatedChip {
 
   inspect(pin: number): LineInfo {
     const { output, level, pull = null } = this.wire(pin);
-    const request = [...this.#requests].find(({ pins }) => pins.includes(pin));
+    const request = this.requestOf(pin);
     const mode = output !== undefined || request?.config.direction === 'output' ? 'output' : 'input';
     return { mode, level, pull, owner: request?.owner ?? this.foreignOwners.get(pin) ?? null };
   }
@@ -42,6 +52,18 @@ export class SimulatedGpio implements GpioBackend, SimulatedChip {
     this.#requests.add(lines);
     lines.configure(config);
     return lines;
+  }
+
+  requestOf(pin: number): SimulatedLines | undefined {
+    return [...this.#requests].find(({ pins }) => pins.includes(pin));
+  }
+
+  /** Holds a wire from outside, unseen by its own edge detection. */
+  holdQuietly(wire: Wire, level: Level): void {
+    wire.external = level;
+    wire.muted = true;
+    this.wires.settle(wire);
+    wire.muted = false;
   }
 
   released(lines: SimulatedLines): void {
@@ -81,6 +103,24 @@ export class GpioSimulator extends EventStream<WireEvent> {
     const wire = this.#gpio.wire(pin);
     wire.external = undefined;
     this.#gpio.disturb(wire);
+  }
+
+  /** Holds a wire as `drive` does, but makes no edge, as if it had always been so. */
+  preset(pin: Pin, level: Level | boolean): void {
+    const wire = this.#gpio.wire(pin);
+    this.#gpio.holdQuietly(wire, checkLevel('A level', level));
+    this.#gpio.requestOf(wire.pin)?.detectorOf(wire)?.assume(wire.level);
+  }
+
+  /** Plays an edge from a capture. It holds the wire as `drive` does, and is an edge even if the wire was there already. */
+  inject(pin: Pin, level: Level | boolean, edge: InjectedEdge = {}): void {
+    checkOptions('inject', edge, ['timestamp', 'debounced', 'lost']);
+    const { timestamp = this.#gpio.clock.now(), debounced = 0, lost = 0 } = edge;
+    if (!Number.isFinite(timestamp)) throw badValue('timestamp', timestamp, 'milliseconds on the monotonic clock');
+    checkInteger('lost', lost, 0, Number.MAX_SAFE_INTEGER);
+    const [wire, debouncedMs] = [this.#gpio.wire(pin), parseDelay(debounced, 'debounced')];
+    this.#gpio.holdQuietly(wire, checkLevel('A level', level));
+    this.#gpio.requestOf(wire.pin)?.inject(wire, timestamp, debouncedMs, lost);
   }
 
   /** Wires two pins together. */

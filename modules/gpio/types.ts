@@ -84,3 +84,31 @@ export interface PinInfo {
   /** The program, driver or module that holds it, or null if it is free. */
   readonly owner: string | null;
 }
+
+/** Something that the app did to a pin, or learned of it. Levels are the wire's, whatever `activeLow` says. */
+export type PinActivity = { readonly pin: number; readonly timestamp: number } & (
+  | {
+      /** It was claimed as an input, or set up again. */
+      readonly type: 'input';
+      /** Null if it could not be read. */
+      readonly level: Level | null;
+      readonly owner: string;
+      readonly activeLow: boolean;
+      readonly edge: Edge;
+      /** In milliseconds. */
+      readonly debounce: number;
+    }
+  | {
+      /** It was claimed as an output, or set up again. */
+      readonly type: 'output';
+      readonly level: Level;
+      readonly owner: string;
+    }
+  | { readonly type: 'write' | 'read'; readonly level: Level }
+  | { readonly type: 'edge'; readonly level: Level; readonly sequence: number }
+  | {
+      readonly type: 'close';
+      /** Whether it stays an output. */
+      readonly driven: boolean;
+    }
+);

@@ -13,6 +13,7 @@ export type { PromisifiedI2cBusAdapter } from './adapter/promises.js';
 export type { I2cDevice } from './device.js';
 export { I2cError } from './errors.js';
 export { RegisterChip, type I2cChip } from './register-chip.js';
+export type { I2cRequest } from './simulated.js';
 export type * from './types.js';
 export type { I2c, I2cSimulator };
 

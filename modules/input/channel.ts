@@ -27,6 +27,7 @@ export class Channel implements RecordSink {
   /** Resolves once the device has closed. */
   readonly ending: Promise<void>;
   exclusive = false;
+  hotPlugged = false;
   closed = false;
   readonly #owner: ChannelOwner;
   readonly #port: Port | undefined;

@@ -27,12 +27,13 @@ export class Channels implements ChannelOwner {
   }
 
   /** Starts a device and announces it. After a failure, the port is still the caller's to close. */
-  add(info: DeviceInfo, port?: Port, exclusive = false): Channel {
+  add(info: DeviceInfo, port?: Port, exclusive = false, hotPlugged = false): Channel {
     this.checkOpen();
     if (this.#open.size === MAX_DEVICES) {
       throw new GopiError('Busy', `An app can have ${MAX_DEVICES} input devices open. Close those that are done with.`);
     }
     const channel = new Channel(++this.#lastId, info, this, port);
+    channel.hotPlugged = hotPlugged;
     channel.setExclusive(exclusive);
     port?.start(channel);
     this.#open.add(channel);

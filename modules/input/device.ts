@@ -80,6 +80,11 @@ export class InputDevice extends EventStream<types.InputEvent> implements Dispos
     return this.#channel.exclusive;
   }
 
+  /** Whether it was opened as it was plugged in, and was not there already when the app asked. */
+  get hotPlugged(): boolean {
+    return this.#channel.hotPlugged;
+  }
+
   /** Whether it has been closed or unplugged. */
   get closed(): boolean {
     return this.#channel.closed;

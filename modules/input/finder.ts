@@ -106,7 +106,7 @@ export class Finder {
     let channel: Channel | undefined;
     try {
       const exclusive = wanting.some((rule) => rule.exclusive);
-      if (wanting.length > 0) channel = this.#channels.add(port.info, port, exclusive);
+      if (wanting.length > 0) channel = this.#channels.add(port.info, port, exclusive, !asker);
     } finally {
       if (!channel) port.close();
     }

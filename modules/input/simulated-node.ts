@@ -45,11 +45,11 @@ export class SimulatedNode {
     return port;
   }
 
-  send(report: readonly Value[]): void {
+  send(report: readonly Value[], timestamp = this.#clock.now()): void {
     if (!this.plugged) throw new GopiError('OutOfOrder', `${label(this.info)} is unplugged. Plug in a new one.`);
     for (const value of report) this.#remember(value);
     if (this.#losing) return;
-    const records = stamp(report, this.#clock.now());
+    const records = stamp(report, timestamp);
     for (const [port, sink] of [...this.#readers]) if ((this.grabber ?? port) === port) sink.records(records);
   }
 

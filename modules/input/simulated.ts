@@ -1,10 +1,12 @@
 import { GopiError, type Cancel, type Clock } from '../../src/index.js';
+import { badValue, show } from '../../src/internal.js';
 import type { DeviceNode, InputBackend, Port } from './backend.js';
+import { EV_SYN, SYN_REPORT } from './codes.js';
 import { DeviceControls } from './controls.js';
-import { describeDevice } from './description.js';
+import { describeCopy, valuesOf } from './copies.js';
 import { LOCKS } from './keyboard.js';
 import { SimulatedNode } from './simulated-node.js';
-import type { DeviceDescription, DeviceType, Key, Locks } from './types.js';
+import type { DeviceType, InjectedEvent, Key, Locks, SimulatedDeviceDescription } from './types.js';
 
 /** Input devices in memory. @internal */
 export class SimulatedInput implements InputBackend {
@@ -32,12 +34,15 @@ export class SimulatedInput implements InputBackend {
     return () => void this.#watchers.delete(onChange);
   }
 
-  plug(description: DeviceDescription): SimulatedDevice {
+  plug(description: SimulatedDeviceDescription): SimulatedDevice {
     // Like the kernel, take the lowest free number.
     let number = 0;
     while (this.#nodes.has(`sim/event${number}`)) number++;
-    const path = `sim/event${number}`;
-    const node = new SimulatedNode(describeDevice(description, path), this.#clock);
+    const [info, start] = describeCopy(description, `sim/event${number}`);
+    const path = info.path as string;
+    if (this.#nodes.has(path)) throw new GopiError('Busy', `There is a device at ${show(path)}. Unplug that first.`);
+    const node = new SimulatedNode(info, this.#clock);
+    node.send(start);
     this.#nodes.set(path, { node, identity: String(this.#plugCount++) });
     for (const onChange of this.#watchers) onChange();
     return new SimulatedDevice(node, () => {
@@ -68,6 +73,13 @@ export class SimulatedDevice extends DeviceControls {
   /** Whether anyone has exclusive use of it. */
   get grabbed(): boolean {
     return this.#node.grabber !== undefined;
+  }
+
+  /** Makes one event from a capture happen again, and no other with it. The default `timestamp` is now. */
+  inject(event: InjectedEvent): void {
+    const { timestamp } = Object(event) as InjectedEvent;
+    if (!Number.isFinite(timestamp ?? 0)) throw badValue('timestamp', timestamp, 'milliseconds on the monotonic clock');
+    this.#node.send([...valuesOf(Object(event) as InjectedEvent), [EV_SYN, SYN_REPORT, 0]], timestamp);
   }
 
   /** Has another program grab the device, until the result is called. */
@@ -101,7 +113,7 @@ export class InputSimulator {
   }
 
   /** Plugs in a device. If the app wants it, it is open before this returns. */
-  plug(device: DeviceType | DeviceDescription): SimulatedDevice {
+  plug(device: DeviceType | SimulatedDeviceDescription): SimulatedDevice {
     return this.#backend.plug(typeof device === 'string' ? { type: device } : device);
   }
 

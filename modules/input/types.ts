@@ -138,3 +138,26 @@ export interface DeviceDescription {
   readonly ranges?:
     Readonly<Partial<Record<AbsoluteAxis, Pick<AxisRange, 'min' | 'max'> & Partial<AxisRange>>>> | undefined;
 }
+
+/** A device to plug into the simulator. With these fields too, it can be a copy of a real one. */
+export interface SimulatedDeviceDescription extends DeviceDescription {
+  /** What else it is, beside its `type`. */
+  readonly types?: readonly DeviceType[] | undefined;
+  readonly vendor?: number | undefined;
+  readonly product?: number | undefined;
+  /** The default is the first free one like `sim/event1`. */
+  readonly path?: string | undefined;
+  readonly phys?: string | undefined;
+  readonly uniq?: string | undefined;
+  /** Where its absolute axes stand at first. */
+  readonly axes?: AxisValues | undefined;
+  /** The locks that are on at first. */
+  readonly locks?: Partial<Locks> | undefined;
+}
+
+/** What a simulated device needs of an event, to make it happen again. Every `InputEvent` is one. */
+export type InjectedEvent = { readonly timestamp?: number | undefined } & (
+  | { readonly type: KeyEvent['type']; readonly key: Key; readonly scanCode?: number | undefined }
+  | { readonly type: 'relposition' | 'absposition'; readonly axes: AxisValues }
+  | { readonly type: TouchEvent['type']; readonly slot: number; readonly position: Point }
+);

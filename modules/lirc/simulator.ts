@@ -1,8 +1,8 @@
-import { checkChoice, checkOptions, EventStream } from '../../src/internal.js';
+import { checkChoice, checkInteger, checkOptions, EventStream } from '../../src/internal.js';
 import { MAX_VALUE } from './backend.js';
 import { Toggles } from './codes.js';
 import type { SimulatedKind, SimulatedLirc } from './simulated.js';
-import type { Code, SendOptions, Signal, Transmission } from './types.js';
+import type { Code, LircEvent, SendOptions, Signal, Transmission } from './types.js';
 import { planWrites } from './writes.js';
 
 /** The room around the simulated Pi. Its events are what leaves the transmitter's LED. */
@@ -25,6 +25,12 @@ export class LircSimulator extends EventStream<Transmission> {
     const signal = this.#toggles.press(what);
     const lengths = planWrites(signal, options.repeats).flatMap(({ pulses, gap }) => [...pulses, gap]);
     return this.#lirc.shine(lengths.slice(0, -1), signal.carrierHz ?? 38_000, MAX_VALUE);
+  }
+
+  /** Gives the receiver one record from a capture. Listeners have it before this returns. */
+  inject(type: LircEvent['type'], value: number): void {
+    checkChoice('A record', type, ['pulse', 'space', 'frequency', 'timeout', 'overflow']);
+    this.#lirc.record(type, checkInteger("A record's value", value, 0, MAX_VALUE));
   }
 
   /** Dazzles the receiver, which reports an overflow. */

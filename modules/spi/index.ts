@@ -10,7 +10,7 @@ import { Spi } from './spi.js';
 
 export type { Bytes } from '../common/bytes.js';
 export type { SpiDevice } from './device.js';
-export type { SpiChip } from './simulated.js';
+export type { SpiChip, SpiRequest } from './simulated.js';
 export type * from './types.js';
 export type { Spi, SpiSimulator };
 

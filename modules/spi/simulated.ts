@@ -1,7 +1,8 @@
-import { GopiError } from '../../src/index.js';
+import { GopiError, type Cancel } from '../../src/index.js';
 import { checkFunction, checkOptions } from '../../src/internal.js';
 import { chipFailure, SimulatedPort } from '../common/bus-port.js';
-import { checkBytes, type Bytes } from '../common/bytes.js';
+import { checkBytes, copyOf, type Bytes } from '../common/bytes.js';
+import { Interceptor } from '../common/interceptor.js';
 import type { Message, SpiPort } from './backend.js';
 import { chipName } from './errors.js';
 import { checkAddress, type Address } from './options.js';
@@ -21,14 +22,32 @@ export interface SpiChip {
   deselect?(): void;
 }
 
+/** A message as it starts. */
+export interface SpiRequest {
+  readonly bus: number;
+  readonly chipSelect: number;
+  readonly mode: SpiMode;
+  /** `write` is null where zeros are sent, and `reads` tells whether the app takes what comes back. */
+  readonly segments: readonly { readonly length: number; readonly write: Uint8Array | null; readonly reads: boolean }[];
+}
+
+type Answer = (request: SpiRequest) => readonly Bytes[] | undefined;
+type Chips = Map<string, Address & { readonly chip: SpiChip }>;
+
 /** The chips on the simulated buses. Every chip select exists, and reads as zeros until it has a chip. */
 export class SpiSimulator {
   readonly #defaultAddress: Address;
-  readonly #chips = new Map<string, SpiChip>();
+  readonly #chips: Chips = new Map();
+  readonly #interceptor = new Interceptor<Answer>();
 
   /** @internal */
   constructor(defaultAddress: Address) {
     this.#defaultAddress = defaultAddress;
+  }
+
+  /** The chips that are attached. */
+  get chips(): { readonly bus: number; readonly chipSelect: number; readonly chip: SpiChip }[] {
+    return Array.from(this.#chips.values(), (socket) => ({ ...socket }));
   }
 
   /** Connects a chip, and returns it. */
@@ -36,7 +55,7 @@ export class SpiSimulator {
     const name = this.#nameOf('attach', address);
     checkFunction("A simulated chip's transfer", (Object(chip) as Record<string, unknown>).transfer);
     if (this.#chips.has(name)) throw new GopiError('Busy', `${name} has a simulated chip already. Unplug that first.`);
-    this.#chips.set(name, chip);
+    this.#chips.set(name, { ...checkAddress(address, this.#defaultAddress), chip });
     return chip;
   }
 
@@ -45,9 +64,17 @@ export class SpiSimulator {
     this.#chips.delete(this.#nameOf('unplug', address));
   }
 
+  /**
+   * Sees every message before the chips do, until the result is called. It returns what each segment reads, or nothing
+   * to let the chips answer. What it throws is the bus's failure.
+   */
+  intercept(answer: (request: SpiRequest) => readonly Bytes[] | undefined): Cancel {
+    return this.#interceptor.set(answer);
+  }
+
   /** @internal */
   openPort(bus: number): SpiPort {
-    return new SimulatedSpi(bus, this.#chips);
+    return new SimulatedSpi(bus, this.#chips, this.#interceptor);
   }
 
   #nameOf(what: string, address: SpiAddress): string {
@@ -61,12 +88,14 @@ class SimulatedSpi extends SimulatedPort<Message> implements SpiPort {
   readonly limits = USUAL_LIMITS;
   readonly pins = undefined;
   readonly #bus: number;
-  readonly #chips: ReadonlyMap<string, SpiChip>;
+  readonly #chips: Chips;
+  readonly #interceptor: Interceptor<Answer>;
 
-  constructor(bus: number, chips: ReadonlyMap<string, SpiChip>) {
+  constructor(bus: number, chips: Chips, interceptor: Interceptor<Answer>) {
     super();
     this.#bus = bus;
     this.#chips = chips;
+    this.#interceptor = interceptor;
   }
 
   open(): void {
@@ -78,14 +107,27 @@ class SimulatedSpi extends SimulatedPort<Message> implements SpiPort {
   }
 
   runSync(message: Message): void {
+    const answer = this.#interceptor.current;
+    if (answer && message.segments.length > 0 && intercept(answer, this.#bus, message)) return;
     const name = chipName(this.#bus, message.chipSelect);
-    const chip = this.#chips.get(name);
+    const chip = this.#chips.get(name)?.chip;
     try {
       if (chip) exchange(chip, message);
     } catch (cause) {
       throw chipFailure(name, cause);
     }
   }
+}
+
+/** Returns whether it answered. */
+function intercept(answer: Answer, bus: number, { chipSelect, mode, segments }: Message): boolean {
+  const shapes = segments.map(({ length, write, read }) => ({ length, write: copyOf(write), reads: read !== null }));
+  const answers = answer({ bus, chipSelect, mode, segments: shapes });
+  if (answers === undefined) return false;
+  segments.forEach(({ length, read }, index) => {
+    read?.set(checkBytes('What an interceptor returns', answers[index] ?? []).subarray(0, length));
+  });
+  return true;
 }
 
 function exchange(chip: SpiChip, { mode, segments }: Message): void {

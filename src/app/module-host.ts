@@ -134,6 +134,7 @@ export class ModuleHost {
       tried.push(slot);
       await attempt(slot, () =>
         slot.open(
+          this.#app,
           (own) => this.#contextFor(slot, own),
           () => this.#expose(slot),
         ),

@@ -54,7 +54,7 @@ export class ModuleSlot {
   }
 
   /** Opens the driver. After a failure its workers and what it gave to `use` are gone. `exposed` is called before anybody hears of success. */
-  async open(contextFor: (own: OwnContext) => ModuleContext, exposed: () => void): Promise<void> {
+  async open(app: AppInstance, contextFor: (own: OwnContext) => ModuleContext, exposed: () => void): Promise<void> {
     const { module } = this;
     const { limits, tasks } = this.#supervisor;
     const crew = (this.#crew = new Crew(this.#supervisor, this.#health));
@@ -73,9 +73,9 @@ export class ModuleSlot {
       opening = module.hooks.open?.(
         contextFor({ signal: crew.group.signal, health, workers: crew.workers, use, fail }),
       );
-      const driver = await within(limits, 'startTimeout', opening, () => ({
-        problem: `Module ${show(module.name)} did not open`,
-      }));
+      const describe = (): { problem: string } => ({ problem: `Module ${show(module.name)} did not open` });
+      const driver = await within(limits, 'startTimeout', opening, describe);
+      if (module.hooks.observe) await within(limits, 'startTimeout', module.hooks.observe(driver, app), describe);
       if (module.type === 'logger') this.#supervisor.logger = checkLogger(module, driver);
       this.driver = driver;
     } catch (error) {

@@ -35,6 +35,7 @@ export interface Module<
 /** @internal */
 export interface ModuleHooks {
   open?(context: ModuleContext): unknown;
+  observe?(driver: unknown, app: AppInstance): unknown;
   run?(driver: unknown, app: AppInstance): unknown;
   reload?(driver: unknown, changed: readonly string[]): unknown;
   halt?(driver: unknown): void;
@@ -98,6 +99,11 @@ export interface ModuleDefinition<
   readonly flags?: Flags;
   /** Makes the driver. The app ends it with its `close`, `Symbol.asyncDispose` or `Symbol.dispose` method. */
   readonly open?: (context: ModuleContext<FlagValues<Flags> & CoreFlags> & Drivers<Requires>) => Driver;
+  /**
+   * Called as the last step of its opening. A module with this hook opens before the other listed ones and closes after
+   * them, so that it can watch all that they do.
+   */
+  readonly observe?: (driver: Awaited<Driver>, app: AppInstance<FlagValues<Flags> & CoreFlags>) => unknown;
   /** Called when all modules are open, before any task. */
   readonly run?: (driver: Awaited<Driver>, app: AppInstance<FlagValues<Flags> & CoreFlags>) => unknown;
   /** Called when some of its reloadable flags have new values. If it fails, they get their old ones back. */
@@ -110,6 +116,8 @@ export interface ModuleDefinition<
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export type NoFlags = {};
 
+const HOOKS: readonly (keyof ModuleHooks)[] = ['open', 'observe', 'run', 'reload', 'halt'];
+
 /** Defines a module. Nothing is registered or opened until an app lists it. */
 export function defineModule<
   const Type extends string | undefined = undefined,
@@ -117,10 +125,10 @@ export function defineModule<
   Flags extends FlagDeclarations = NoFlags,
   const Requires extends readonly ModuleReference[] = [],
 >(definition: ModuleDefinition<Type, Driver, Flags, Requires>): Module<Type, Awaited<Driver>, Flags> {
-  checkOptions('defineModule', definition, ['name', 'type', 'requires', 'flags', 'open', 'run', 'reload', 'halt']);
-  const { name, type, requires = [], flags = {}, open, run, reload, halt } = definition;
+  checkOptions('defineModule', definition, ['name', 'type', 'requires', 'flags', ...HOOKS]);
+  const { name, type, requires = [], flags = {}, open, observe, run, reload, halt } = definition;
   checkNames(name, type);
-  const hooks = { open, run, reload, halt };
+  const hooks = { open, observe, run, reload, halt };
   for (const [hook, value] of Object.entries(hooks)) if (value) checkFunction(`${hook} of ${show(name)}`, value);
   checkReferences(`What ${show(name)} requires`, requires);
   if (requires.some((reference) => isModule(reference) && reference.optional)) {

@@ -9,7 +9,7 @@ const MAX_DEPTH = 1000;
 
 /** The modules of one app, in dependency order. Making one checks the graph and opens nothing. */
 export class Registry {
-  /** Every module in the order of opening: the logger, then the listed ones, each after what it requires. */
+  /** Every module in the order of opening: the logger, those that observe, then the other listed ones, each after what it requires. */
   readonly modules: readonly Module[];
   readonly #byName = new Map<string, Module>();
   readonly #byType = new Map<string, Module>();
@@ -34,7 +34,8 @@ export class Registry {
     for (const { requires } of this.#byName.values()) {
       for (const reference of requires) if (typeof reference !== 'string') this.#addDefault(reference);
     }
-    this.modules = Object.freeze(this.withDependencies(logger, ...listed));
+    const observers = listed.filter(({ hooks }) => hooks.observe !== undefined);
+    this.modules = Object.freeze(this.withDependencies(logger, ...observers, ...listed));
     this.#essential = new Set(this.withDependencies(logger, ...entries.filter((entry) => !entry.optional)));
     for (const { optional } of entries) if (optional) this.#addOptional(optional.module, optional.retry);
   }

@@ -3,8 +3,9 @@ import { flag } from '../flags/flag.js';
 import { forgivingOutput } from './destination.js';
 import { openLogFile } from './file.js';
 import { bareFormat, headedFormat, jsonFormat, labelledFormat, withPriority } from './formats.js';
-import { LevelLogger, thresholdFor } from './level-logger.js';
+import { thresholdFor } from './level-logger.js';
 import type { Logger } from './logger.js';
+import { PublishingLogger } from './publishing-logger.js';
 import { isJournal, writeStandardError } from './standard-error.js';
 import { openSyslog } from './syslog.js';
 
@@ -30,13 +31,17 @@ export const logger = defineModule({
     const threshold = thresholdFor(flags);
     const facility = syslogFacility(target);
     if (facility !== undefined) {
-      return new LevelLogger(threshold, forgivingOutput(openSyslog(facility, tag, clock), json ?? bareFormat));
+      return new PublishingLogger(
+        threshold,
+        forgivingOutput(openSyslog(facility, tag, clock), json ?? bareFormat),
+        clock,
+      );
     }
     const toJournal = !target && isJournal(env);
     const format = toJournal ? withPriority(json ?? labelledFormat) : (json ?? headedFormat(tag, clock));
     const destination = target
       ? openLogFile(target, flags['log.append'])
       : { name: 'standard error', send: writeStandardError };
-    return new LevelLogger(threshold, forgivingOutput(destination, format));
+    return new PublishingLogger(threshold, forgivingOutput(destination, format), clock);
   },
 });

@@ -51,7 +51,7 @@ export class Host {
     }
     this.#context = context;
     this.#backends = { gpio, i2c, spi, pwm, input };
-    this.#pins = new GpioClaims(gpio, hardware, logger);
+    this.#pins = new GpioClaims(gpio, hardware, clock, logger);
     this.#channels = new PwmClaims(pwm, { hardware, clock, logger, defaultOwner: 'a client' });
     for (const pin of this.shares.gpio) this.#pins.pinNumber(pin);
   }

@@ -40,6 +40,10 @@ $(BUILT): $(INSTALLED) $(SOURCES)
 build: $(BUILT)
 
 run: build
+	@echo 'To see the board in a browser, run one of these and open the address that it prints:'
+	@echo '  node dist/bin/doorbell.js -sim -inspect.port=8080    # click GPIO17, and GPIO27 lights'
+	@echo '  node dist/bin/dashboard.js -sim -inspect.port=8081   # touch its screen'
+	@echo
 	@if grep -qs 'Raspberry Pi' /proc/device-tree/model; then \
 		echo 'A lamp on GPIO27 follows a button between GPIO17 and ground. Press CTRL+C to stop.'; \
 		node dist/bin/doorbell.js -verbose; \

@@ -8,6 +8,19 @@ const forbidImports = (files, ...patterns) => ({
   rules: { 'no-restricted-imports': ['error', { patterns }] },
 });
 const byPackageName = { regex: '^gopi(/|$)', message: 'Inside the package, import by relative path.' };
+const moduleRules = (toModules) => [
+  byPackageName,
+  { regex: '^(\\.\\./)+cmd/', message: 'A module does not import a program.' },
+  {
+    regex: `^${toModules}(?!\\.\\./|common/|src/|native/)[^/]+/(?!index\\.js$)`,
+    message: 'Reach another module through its index.ts.',
+  },
+  { regex: `^${toModules}(inspector|recorder)/`, message: 'No module depends on those that observe.' },
+  {
+    regex: '^(\\.\\./)+(src|native)/(?!(index|internal|testing|sync/index)\\.js$)',
+    message: 'Reach the core through its index.ts or internal.ts.',
+  },
+];
 
 export default defineConfig(
   { ignores: ['build', 'dist', 'prebuilds'] },
@@ -15,7 +28,12 @@ export default defineConfig(
   {
     files: ['{src,modules,native,cmd}/**/*.ts'],
     extends: [tseslint.configs.strictTypeChecked],
-    languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
+    languageOptions: {
+      parserOptions: {
+        project: ['./tsconfig.json', './modules/inspector/page/tsconfig.json'],
+        tsconfigRootDir: import.meta.dirname,
+      },
+    },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
@@ -39,19 +57,9 @@ export default defineConfig(
     regex: '^(\\.\\./)+(modules|cmd)/',
     message: 'The core knows no hardware.',
   }),
-  forbidImports(
-    ['modules/**'],
-    byPackageName,
-    { regex: '^(\\.\\./)+cmd/', message: 'A module does not import a program.' },
-    {
-      regex: '^(\\.\\./)+(?!\\.\\./|common/|src/|native/)[^/]+/(?!index\\.js$)',
-      message: 'Reach another module through its index.ts.',
-    },
-    {
-      regex: '^(\\.\\./)+(src|native)/(?!(index|internal|testing|sync/index)\\.js$)',
-      message: 'Reach the core through its index.ts or internal.ts.',
-    },
-  ),
+  forbidImports(['modules/**'], ...moduleRules('(\\.\\./)+')),
+  // From a folder inside a module, one step up is still that module.
+  forbidImports(['modules/*/*/**'], ...moduleRules('(\\.\\./){2,}')),
   // Remote hardware is a back end of five modules, and serves theirs.
   forbidImports(
     ['modules/remote/**'],

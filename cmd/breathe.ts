@@ -1,13 +1,15 @@
 #!/usr/bin/env node
 // An LED between GPIO18 and ground, with a resistor, fades up and down. It needs dtoverlay=pwm in config.txt.
 import { commandLineTool, flag } from 'gopi';
+import { inspector } from 'gopi/inspector';
 import { pwm } from 'gopi/pwm';
+import { recorder } from 'gopi/recorder';
 
 const STEPS = 100;
 
 await commandLineTool({
   name: 'breathe',
-  modules: [pwm],
+  modules: [pwm, inspector, recorder],
   flags: {
     pin: flag.string('GPIO18', 'Pin of the LED'),
     breath: flag.duration('3s', 'How long one breath takes'),

@@ -9,7 +9,9 @@ import { gpio } from 'gopi/gpio';
 import { graphics } from 'gopi/graphics';
 import { hardware } from 'gopi/hardware';
 import { input } from 'gopi/input';
+import { inspector } from 'gopi/inspector';
 import { layout } from 'gopi/layout';
+import { recorder } from 'gopi/recorder';
 import { vector } from 'gopi/vector';
 import { arrange } from './dashboard/arrange.js';
 import { Card, COLORS, openTheme } from './dashboard/card.js';
@@ -22,10 +24,11 @@ process.env.DISABLE_SYSTEM_FONTS_LOAD = '1';
 setFlagsFromString('--semi-space-growth-factor=1');
 
 const listOf = (text: string) => text.split(',').filter(Boolean);
+const wobble = (frame: number) => 6 * Math.sin(frame / 17) + 2.5 * Math.sin(frame / 5.3) + Math.sin(frame / 2.1) / 2;
 
 await commandLineTool({
   name: 'dashboard',
-  modules: [hardware, graphics, vector, fonts, layout, gpio, input],
+  modules: [hardware, graphics, vector, fonts, layout, gpio, input, inspector, recorder],
   flags: {
     inputs: flag.string('5,6,16,26', 'Pins to watch, which are pulled down'),
     outputs: flag.string('22,23,24', 'Pins that the buttons switch'),
@@ -72,11 +75,10 @@ await commandLineTool({
     const plot = graphics.createBitmap(chart.bitmap.size);
     const temperatures: number[] = [];
     const simulator = hardware[simulation];
+    if (simulator) simulator.temperatureCelsius = 51;
     for (let frame = 1; ; frame++) {
       // A simulated board stays at one temperature, which would make a dull chart.
-      if (simulator)
-        simulator.temperatureCelsius =
-          51 + 6 * Math.sin(frame / 17) + 2.5 * Math.sin(frame / 5.3) + Math.sin(frame / 2.1) / 2;
+      if (simulator) simulator.temperatureCelsius += wobble(frame) - wobble(frame - 1);
       const celsius = hardware.temperatureCelsius();
       if (celsius !== null && temperatures.push(celsius) > CHART_SAMPLES) temperatures.shift();
       graphics.do(() => {

@@ -3,10 +3,12 @@
 import { commandLineTool, flag } from 'gopi';
 import { gpio } from 'gopi/gpio';
 import { input } from 'gopi/input';
+import { inspector } from 'gopi/inspector';
+import { recorder } from 'gopi/recorder';
 
 await commandLineTool({
   name: 'doorbell',
-  modules: [gpio, input],
+  modules: [gpio, input, inspector, recorder],
   flags: { button: flag.uint(17, 'Pin of the button') },
   background: {
     async keys(app, { started, signal }) {

@@ -2,11 +2,13 @@
 // Lets one remote work another appliance: each press of -from sends -to.
 // Try: ir-translator -sim -lirc.script='1s nec:0x408 1s stop'
 import { commandLineTool, flag } from 'gopi';
+import { inspector } from 'gopi/inspector';
 import { lirc, parseCode } from 'gopi/lirc';
+import { recorder } from 'gopi/recorder';
 
 await commandLineTool({
   name: 'ir-translator',
-  modules: [lirc],
+  modules: [lirc, inspector, recorder],
   flags: {
     from: flag.string('nec:0x408', 'The code to wait for'),
     to: flag.string('sony12:0x10015', 'The code to send'),

@@ -3,11 +3,13 @@
 // Try: jukebox -keymap.path=tv.ir
 import { commandLineTool, printable } from 'gopi';
 import { input } from 'gopi/input';
+import { inspector } from 'gopi/inspector';
 import { keymap } from 'gopi/keymap';
+import { recorder } from 'gopi/recorder';
 
 await commandLineTool({
   name: 'jukebox',
-  modules: [input, keymap],
+  modules: [input, keymap, inspector, recorder],
   async main(app, { signal }) {
     let volume = 5;
     // The volume keys of a keyboard work too, since a remote's buttons are ordinary input events.

@@ -3,12 +3,14 @@
 // The button switches the lamp even while the broker is away.
 import { commandLineTool } from 'gopi';
 import { gpio } from 'gopi/gpio';
+import { inspector } from 'gopi/inspector';
 import { metrics } from 'gopi/metrics';
 import { mqtt } from 'gopi/mqtt';
+import { recorder } from 'gopi/recorder';
 
 await commandLineTool({
   name: 'porch',
-  modules: [gpio, metrics, mqtt],
+  modules: [gpio, metrics, mqtt, inspector, recorder],
   async main(app, { signal }) {
     const button = app.gpio.input(17, { pull: 'up', activeLow: true, edge: 'both', debounce: '10ms' });
     const relay = app.gpio.output(27, { initial: 0, onClose: 'low' });

@@ -2,6 +2,8 @@
 // Prints the identity and the first bytes of a 25-series flash chip, such as a W25Q32, on SPI 0.0. It writes nothing.
 import { commandLineTool } from 'gopi';
 import { hardware } from 'gopi/hardware';
+import { inspector } from 'gopi/inspector';
+import { recorder } from 'gopi/recorder';
 import { spi, type SpiChip } from 'gopi/spi';
 import { simulated } from 'gopi/testing';
 
@@ -28,7 +30,7 @@ class SimulatedFlash implements SpiChip {
 
 await commandLineTool({
   name: 'spi-flash',
-  modules: [hardware, spi],
+  modules: [hardware, spi, inspector, recorder],
   async main(app) {
     if (app.hardware.simulated) simulated(app.spi).attach(new SimulatedFlash());
     const flash = app.spi.device({ mode: 0, maxSpeedHz: 8_000_000 });

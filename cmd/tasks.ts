@@ -1,11 +1,14 @@
 #!/usr/bin/env node
 // Start and stop signalling. Every task fails on purpose, to show how their errors are gathered.
 import { commandLineTool, GopiError } from 'gopi';
+import { inspector } from 'gopi/inspector';
+import { recorder } from 'gopi/recorder';
 import { buildParams } from './common/build-params.js';
 
 await commandLineTool({
   name: 'tasks',
   params: buildParams,
+  modules: [inspector, recorder],
   background: {
     async quick(app, { started }) {
       app.logger.info('The quick task has started');

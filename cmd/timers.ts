@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 // One timer of each kind, and a background task that prints their events.
 import { commandLineTool } from 'gopi';
+import { inspector } from 'gopi/inspector';
+import { recorder } from 'gopi/recorder';
 import { timer } from 'gopi/timer';
 import { buildParams } from './common/build-params.js';
 
@@ -14,7 +16,7 @@ function kitchenTime(date: Date): string {
 await commandLineTool({
   name: 'timers',
   params: buildParams,
-  modules: [timer],
+  modules: [timer, inspector, recorder],
   background: {
     async events(app, { started, signal }) {
       const events = app.timer.subscribe({ signal });

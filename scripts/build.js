@@ -10,7 +10,9 @@ const node = (...args) => execFileSync(process.execPath, args, { cwd: root, stdi
 node('scripts/bundle.js');
 node('scripts/build-addon.js');
 rmSync(join(root, 'build/types'), { recursive: true, force: true });
-node(createRequire(import.meta.url).resolve('typescript/bin/tsc'));
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+node(tsc);
+node(tsc, '--project', 'modules/inspector/page');
 for (const folder of ['src', 'modules', 'native']) {
   cpSync(join(root, 'build/types', folder), join(root, 'dist/types', folder), { recursive: true });
 }

@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
+import { bundlePage } from './bundle-page.js';
 import { buildParams, ownRequire, requireBuiltins, wholeCore } from './bundle-plugins.js';
 import { entryPoints, root } from './entry-points.js';
 
@@ -30,6 +31,8 @@ await build({
   format: 'esm',
   plugins: [requireBuiltins, wholeCore, buildParams],
 });
+
+writeFileSync(join(root, 'dist/inspector.html'), await bundlePage());
 
 // The helloworld that "make install" installs: one CommonJS file and its compiled code, which start much sooner.
 const { outputFiles } = await build({

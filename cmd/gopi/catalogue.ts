@@ -99,6 +99,18 @@ export const catalogue: readonly CatalogueEntry[] = [
     load: async () => (await import('./commands/ir.js')).decode,
   },
   {
+    name: 'recording info',
+    args: 'FILE',
+    summary: 'Check a recording, and say what it holds',
+    load: async () => (await import('./commands/recording.js')).info,
+  },
+  {
+    name: 'recording vcd',
+    args: 'FILE [OUTPUT]',
+    summary: 'Export a recording for PulseView, sigrok-cli or GTKWave',
+    load: async () => (await import('./commands/recording.js')).vcd,
+  },
+  {
     name: 'new',
     args: 'DIR',
     summary: 'Write a new project',

@@ -26,7 +26,13 @@ export async function openOverSimulator(t, wrap) {
     open({ hardware, clock, logger }) {
       const kernel = new SimulatedGpio(hardware, clock, logger);
       wires = simulatedWires(new GpioSimulator(kernel));
-      return new Gpio(wrap(kernel, clock), { hardware, clock, logger, defaultOwner: 'test', defaultOnClose: 'release' });
+      return new Gpio(wrap(kernel, clock), {
+        hardware,
+        clock,
+        logger,
+        defaultOwner: 'test',
+        defaultOnClose: 'release',
+      });
     },
   });
   const app = await openApp(t, { modules: [module], args: ['-sim'] });

@@ -6,9 +6,12 @@ const TOOLS = ['@types/node', 'esbuild', 'tsx', 'typescript'];
 const APP = `// A lamp on GPIO27 follows a button between GPIO17 and ground, and the rings are counted.
 import { flag, type App, type TaskContext } from 'gopi';
 import { gpio } from 'gopi/gpio';
+import { inspector } from 'gopi/inspector';
+import { recorder } from 'gopi/recorder';
 import { defineStore } from 'gopi/store';
 
-export const modules = [gpio, defineStore({ defaults: { rings: 0 } })] as const;
+// The last two do nothing until -inspect.port, -record or -replay is given.
+export const modules = [gpio, defineStore({ defaults: { rings: 0 } }), inspector, recorder] as const;
 
 export const flags = {
   button: flag.uint(17, 'Pin of the button'),
@@ -66,6 +69,7 @@ A lamp on GPIO27 follows a button between GPIO17 and ground. The app is in \`src
 \`\`\`sh
 npm test                      # types, and the test on a simulated board
 npm run sim                   # two simulated presses
+npm run inspect               # the simulated board, in a browser
 npx gopi deploy USER@HOST     # run it on a Pi, as a service
 npx gopi logs USER@HOST -follow
 \`\`\`
@@ -88,6 +92,7 @@ export function projectFiles(name: string, tarball: string, gopi: Manifest): Rec
       scripts: {
         start: 'tsx src/main.ts',
         sim: `tsx src/main.ts -sim -verbose -store.path=:memory: "-gpio.script=${presses}"`,
+        inspect: 'tsx src/main.ts -sim -verbose -store.path=:memory: -inspect.port=0',
         test: 'tsc && tsx --test test/app.test.ts',
       },
       dependencies: { gopi: `file:${tarball}` },

@@ -1,0 +1,60 @@
+// Runs a whole app against a recording, on a virtual clock that it moves by itself.
+import { AppInstance, combineErrors, defineModule, systemClock } from '../../../src/index.js';
+import type { App, FlagDeclarations, Module } from '../../../src/index.js';
+import { badValue, checkOptions, noop } from '../../../src/internal.js';
+import { VirtualClock } from '../../../src/testing.js';
+import { recorder } from '../module.js';
+import type { ReplayOptions, ReplayProgress, ReplayResult } from '../types.js';
+
+/** Well under the time that tasks have to stop, since the clock runs to the end of a step. */
+const STEP_MS = 500;
+
+/** Moves the clock until `work` settles: at once while `isFast`, and otherwise at about the pace of real time. */
+async function drive<T>(clock: VirtualClock, work: Promise<T>, isFast: () => boolean): Promise<T> {
+  const state = { settled: false };
+  void work.then(noop, noop).then(() => (state.settled = true));
+  while (!state.settled) {
+    // Opening and closing wait for files and imports, under time limits that a racing clock would break.
+    if (!isFast()) await systemClock.sleep(1);
+    await clock.advance(isFast() ? STEP_MS : 1);
+  }
+  return work;
+}
+
+/** The work of `replay`. */
+export async function replayInTest<Modules extends readonly Module[], Flags extends FlagDeclarations>(
+  path: string,
+  options: ReplayOptions<Modules, Flags>,
+): Promise<ReplayResult<App<Modules, Flags>>> {
+  if (typeof path !== 'string' || path === '') throw badValue('The recording', path, "a file's path");
+  checkOptions(
+    'replay',
+    options,
+    Object.keys(Object(options) as object).filter((name) => name !== 'clock'),
+  );
+  const { main, background, waitForStart, modules = [], args = [], ...rest } = options;
+  const clock = new VirtualClock();
+  let progress = (): ReplayProgress | null => null;
+  const calendar = defineModule({
+    name: 'sys/replay-clock',
+    requires: [recorder],
+    open: (context) => void (progress = () => context.recorder.replay),
+    observe: () => clock.setDate(new Date(progress()?.recording.date ?? 0)),
+  });
+  const opening = AppInstance.open({
+    env: {},
+    configFile: false,
+    ...rest,
+    modules: [calendar, ...modules],
+    args: ['-sim', `-replay=${path}`, ...args],
+    clock,
+  });
+  const app = (await drive(clock, opening, () => false)) as unknown as App<Modules, Flags>;
+  // Every failure, also one that comes while the modules close, is thrown below.
+  app.logUnreported = noop;
+  const running = app.run({ main, background, waitForStart }).finally(() => app.close());
+  await drive(clock, running, () => !app.signal.aborted);
+  const failure = combineErrors(app.failures);
+  if (failure) throw failure;
+  return { ...(progress() as ReplayProgress), app };
+}

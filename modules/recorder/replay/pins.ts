@@ -1,0 +1,79 @@
+import { simulation } from '../../../src/index.js';
+import type { Gpio, GpioSimulator, PinActivity } from '../../gpio/index.js';
+import type { Entry } from '../format/entries.js';
+import { Grouped } from './grouped.js';
+
+/** What the app learned of a pin's level. */
+export type Sensed = Entry<'gpio.input' | 'gpio.read' | 'gpio.edge'>;
+
+/** Whether an entry is this class's to play. */
+export const isSensed = (entry: Entry): entry is Sensed =>
+  entry.type === 'gpio.input' || entry.type === 'gpio.read' || entry.type === 'gpio.edge';
+
+/**
+ * Plays the levels of inputs. A polled level is put on its wire after as many reads as came before it in the
+ * recording, since a loop that reads a pin may never let a timer run.
+ */
+export class PinPlayer {
+  readonly #waiting = new Grouped<number, Sensed>();
+  /** The reads of each pin since its last entry. */
+  readonly #reads = new Map<number, number>();
+  readonly #debounces = new Map<number, number>();
+  readonly #onReached: (entry: Sensed) => void;
+  #simulator: GpioSimulator | undefined;
+  #lineCount = 0;
+
+  /** `onReached` is told of the entries that the app has come to by itself. */
+  constructor(entries: readonly Entry[], onReached: (entry: Sensed) => void) {
+    for (const entry of entries) if (isSensed(entry)) this.#waiting.add(entry.pin, entry);
+    this.#onReached = onReached;
+  }
+
+  attach(gpio: Gpio, signal: AbortSignal): void {
+    this.#simulator = gpio[simulation];
+    this.#lineCount = gpio.pins.length;
+    gpio.activity.listen((event) => this.#hear(event), { signal });
+    for (const pin of this.#waiting.keys()) this.#prepare(pin);
+  }
+
+  /** Plays a pin's next entry, whose time has come. */
+  play(entry: Sensed, timestamp: number): void {
+    const { pin } = entry;
+    this.#pass(entry);
+    if (entry.type === 'gpio.edge') {
+      this.#simulator?.inject(pin, entry.level, { timestamp, debounced: this.#debounces.get(pin), lost: entry.lost });
+    } else if (entry.type === 'gpio.read') {
+      this.#simulator?.preset(pin, entry.level);
+      // The read that finds it is still to come.
+      this.#reads.set(pin, -1);
+    }
+    this.#prepare(pin);
+  }
+
+  #hear({ type, pin }: PinActivity): void {
+    const reads = this.#reads.get(pin) ?? 0;
+    const next = this.#waiting.first(pin);
+    if (type === 'read' && next?.type === 'gpio.read' && reads >= next.after) this.#reach(next);
+    else if (type === 'read') this.#reads.set(pin, reads + 1);
+    else if (type === 'input' && next?.type === 'gpio.input') this.#reach(next);
+    // This also runs between an edge and the app's listeners, which may read the pin.
+    this.#prepare(pin);
+  }
+
+  #reach(entry: Sensed): void {
+    this.#pass(entry);
+    this.#onReached(entry);
+  }
+
+  #pass(entry: Sensed): void {
+    this.#waiting.take(entry.pin);
+    this.#reads.set(entry.pin, 0);
+    if (entry.type === 'gpio.input') this.#debounces.set(entry.pin, entry.debounce);
+  }
+
+  #prepare(pin: number): void {
+    const next = this.#waiting.first(pin);
+    if (!next || next.type === 'gpio.edge' || next.level === null || pin >= this.#lineCount) return;
+    if ((this.#reads.get(pin) ?? 0) >= next.after) this.#simulator?.preset(pin, next.level);
+  }
+}

@@ -6,6 +6,7 @@ import { GopiError, type ModuleContext } from '../../src/index.js';
 import { formatEndpoint, isLoopback, type Endpoint } from './address.js';
 import { MAX_MESSAGE_BYTES } from './methods.js';
 import { environmentToken, pairingFolder, readPairing, type Pairing } from './secrets.js';
+import { isWrongCertificate } from './status.js';
 
 /** One way to a server. `host` is what is dialled, and `name` is what its certificate must be for. */
 export interface Route extends Endpoint {
@@ -34,8 +35,22 @@ export interface Dial {
   readonly token: string | undefined;
 }
 
-/** Plans a connection. Only loopback goes without TLS unasked: nothing that a server says can turn it off. */
-export function planDial(route: Route, trust: Trust): Dial {
+/** Connects with each pairing for the host, until one has the server's certificate. Only that one's token is sent. */
+export async function dialRoute<T>(route: Route, trust: Trust, attempt: (dial: Dial) => Promise<T>): Promise<T> {
+  const refusals: unknown[] = [];
+  for (const dial of planDials(route, trust)) {
+    try {
+      return await attempt(dial);
+    } catch (error) {
+      if (!isWrongCertificate(error)) throw error;
+      refusals.push(error);
+    }
+  }
+  throw refusals[0];
+}
+
+/** Plans one connection or more. Only loopback goes without TLS unasked: nothing that a server says can turn it off. */
+export function planDials(route: Route, trust: Trust): Dial[] {
   const { host, name } = route;
   const { flagPrefix: prefix, env, plaintext } = trust;
   if (plaintext && trust.pairing) {
@@ -45,14 +60,9 @@ export function planDial(route: Route, trust: Trust): Dial {
     );
   }
   const plain = plaintext || (!trust.pairing && !route.discovered && isLoopback(host));
-  const pairing = plain
-    ? undefined
-    : trust.pairing
-      ? readPairing(trust.pairing)
-      : findPairing(route, pairingFolder(env));
-  const token = pairing?.token ?? environmentToken(env);
+  const pairings = plain ? [] : trust.pairing ? [readPairing(trust.pairing)] : findPairings(route, pairingFolder(env));
   // Anybody can announce a name for which they have a public certificate, and would be sent the token.
-  if (!plain && !pairing && (token === undefined || route.discovered)) {
+  if (!plain && pairings.length === 0 && (environmentToken(env) === undefined || route.discovered)) {
     const fix = `Run "gopi pair" there, and copy its .pairing file into ${pairingFolder(env)} or name it with -${prefix}.pairing.`;
     const other = `For a server that has no TLS, use -${prefix}.plaintext.`;
     throw new GopiError('PermissionDenied', `This machine is not paired with ${name}. ${fix} ${other}`);
@@ -69,11 +79,14 @@ export function planDial(route: Route, trust: Trust): Dial {
     // TLS forbids an address as the server's name.
     ...(!plain && { 'grpc.ssl_target_name_override': isIP(name) ? 'gopi.invalid' : name }),
   };
-  const tls = plain ? undefined : { roots: pairing?.certificates, fingerprint: pairing?.first.fingerprint256, name };
-  return { address, target: `${isIP(host) ? `ipv${isIP(host)}` : 'dns'}:${address}`, options, tls, token };
+  const target = `${isIP(host) ? `ipv${isIP(host)}` : 'dns'}:${address}`;
+  return (pairings.length > 0 ? pairings : [undefined]).map((pairing) => {
+    const tls = plain ? undefined : { roots: pairing?.certificates, fingerprint: pairing?.first.fingerprint256, name };
+    return { address, target, options, tls, token: pairing?.token ?? environmentToken(env) };
+  });
 }
 
-function findPairing({ name, host }: Route, folder: string): Pairing | undefined {
+function findPairings({ name, host }: Route, folder: string): Pairing[] {
   const files = existsSync(folder) ? readdirSync(folder).filter((file) => file.endsWith('.pairing')) : [];
   const failures: unknown[] = [];
   const pairings = files.sort().flatMap((file) => {
@@ -84,10 +97,11 @@ function findPairing({ name, host }: Route, folder: string): Pairing | undefined
       return [];
     }
   });
-  const covering = (word: string): Pairing | undefined =>
-    pairings.find(({ first }) => (isIP(word) ? first.checkIP(word.replace(/%.*/, '')) : first.checkHost(word)));
-  const pairing = covering(name) ?? covering(host);
+  const covering = (word: string): Pairing[] =>
+    pairings.filter(({ first }) => (isIP(word) ? first.checkIP(word.replace(/%.*/, '')) : first.checkHost(word)));
+  const named = covering(name);
+  const found = named.length > 0 ? named : covering(host);
   // A damaged file matters only if it could be this server's.
-  if (!pairing && failures.length > 0) throw failures[0];
-  return pairing;
+  if (found.length === 0 && failures.length > 0) throw failures[0];
+  return found;
 }

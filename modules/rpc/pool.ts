@@ -1,7 +1,7 @@
 import { GopiError, Publisher, type Clock, type Logger } from '../../src/index.js';
 import { checkOptions, EventStream } from '../../src/internal.js';
 import { Connection, type ConnectionHost } from './connection.js';
-import { planDial, type Trust } from './dial.js';
+import { dialRoute, type Dial, type Trust } from './dial.js';
 import { loadMethods, type Method } from './methods.js';
 import type { Protocol } from './protocol.js';
 import { firstToAnswer, routesTo, type FindService } from './routes.js';
@@ -73,9 +73,9 @@ export class ClientPool extends EventStream<ConnectionEvent> {
     checkOptions('connect', options, ['signal', 'timeout', 'waitForReady', 'pairing']);
     const { pairing, ...callOptions } = options;
     const trust = pairing === undefined ? this.#trust : { ...this.#trust, pairing, plaintext: false };
-    return await firstToAnswer(await routesTo(target, this.findService, options.signal), async (route) => {
+    const open = async (dial: Dial): Promise<Connection> => {
       if (this.#closed) throw new GopiError('OutOfOrder', 'The client pool is closed. Connect before the app ends.');
-      const connection = new Connection(planDial(route, trust), this.#host);
+      const connection = new Connection(dial, this.#host);
       this.#connections.add(connection);
       try {
         await connection.open(callOptions);
@@ -84,7 +84,9 @@ export class ClientPool extends EventStream<ConnectionEvent> {
         connection.close();
         throw error;
       }
-    });
+    };
+    const routes = await routesTo(target, this.findService, options.signal);
+    return await firstToAnswer(routes, (route) => dialRoute(route, trust, open));
   }
 
   /** Closes every connection. */

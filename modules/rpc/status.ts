@@ -77,8 +77,17 @@ export function callError(what: string, cause: WireStatus, secure: boolean): Rpc
   return new RpcError(status, `${what}: ${details}.${adviceFor(status, details, secure)}`, { cause });
 }
 
+/** Whether a call failed because the server's certificate was not accepted. @internal */
+export function isWrongCertificate(error: unknown): boolean {
+  return error instanceof RpcError && blamesCertificate(error.status, (error.cause as WireStatus | undefined)?.details);
+}
+
+function blamesCertificate(status: Status, details = ''): boolean {
+  return status === 'UNAVAILABLE' && /certificate|altnames/i.test(details);
+}
+
 function adviceFor(status: Status, details: string, secure: boolean): string {
-  if (status === 'UNAUTHENTICATED' || (status === 'UNAVAILABLE' && /certificate|altnames/i.test(details))) {
+  if (status === 'UNAUTHENTICATED' || blamesCertificate(status, details)) {
     return ' Use the pairing file that "gopi pair" last made on that machine.';
   }
   if (status !== 'UNAVAILABLE' || !details.startsWith('No connection')) return '';

@@ -4,7 +4,7 @@ import { noop, onAbort } from '../../../src/internal.js';
 import type { HardwareBackend } from '../../hardware/backend.js';
 import type { Board } from '../../hardware/index.js';
 import { finderOf } from '../../rpc/announce.js';
-import { planDial, type Dial } from '../../rpc/dial.js';
+import { dialRoute, type Dial } from '../../rpc/dial.js';
 import { firstToAnswer, routesTo, type FindService } from '../../rpc/routes.js';
 import type { RemoteBoard } from '../types.js';
 import { remoteI2c, remoteSpi } from './buses.js';
@@ -32,7 +32,9 @@ export async function connectBoard(context: Context): Promise<RemoteBoard> {
   const trust = { pairing: flags['remote.pairing'], plaintext: flags['remote.plaintext'], env, flagPrefix: 'remote' };
   const routes = await routesTo(flags.remote, discoverOnce(env), signal);
   const patienceMs = CONNECT_MS / Math.min(routes.length, 3);
-  const { link, board } = await firstToAnswer(routes, (route) => greet(planDial(route, trust), patienceMs, context));
+  const { link, board } = await firstToAnswer(routes, (route) =>
+    dialRoute(route, trust, (dial) => greet(dial, patienceMs, context)),
+  );
   logger.info('Running on a %s at %s', board.model, flags.remote);
   workers.start('link', async ({ signal }) => {
     const loss = await Promise.race([link.ended, new Promise<void>((resolve) => onAbort(signal, resolve))]);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
 import { describe, test } from 'node:test';
@@ -11,7 +11,7 @@ import { input } from 'gopi/input';
 import * as rpc from 'gopi/rpc';
 import { simulated } from 'gopi/testing';
 import { formatEndpoint, isLoopback, parseEndpoint } from '../../../modules/rpc/address.js';
-import { planDial } from '../../../modules/rpc/dial.js';
+import { planDials } from '../../../modules/rpc/dial.js';
 import { drain, take, turn, until } from '../../support/async.js';
 import { scratchFile, scratchFolder } from '../../support/files.js';
 import { fc } from '../../support/property.js';
@@ -274,14 +274,14 @@ describe('safe by default', () => {
   test('beyond loopback a client picks the pairing for the host, and does without TLS only when told', (t) => {
     const { env, fingerprint } = pair(t);
     const plan = (host, plaintext = false) =>
-      planDial({ host, name: host, port: 1 }, { pairing: '', plaintext, env, flagPrefix: 'rpc' });
+      planDials({ host, name: host, port: 1 }, { pairing: '', plaintext, env, flagPrefix: 'rpc' })[0];
     for (const host of ['SHED.local', '192.0.2.7', '2001:db8:0::7'])
       assert.equal(plan(host).tls.fingerprint, fingerprint);
     assert.throws(() => plan('attic.local'), { code: 'PermissionDenied', message: /not paired with attic.local/ });
     const trust = { pairing: '', plaintext: false, env: { ...env, GOPI_RPC_TOKEN: 'a'.repeat(16) }, flagPrefix: 'rpc' };
     const route = { host: '192.0.2.9', name: 'example.com', port: 1 };
-    assert.equal(planDial(route, trust).tls.name, 'example.com');
-    assert.throws(() => planDial({ ...route, discovered: true }, trust), /not paired/);
+    assert.equal(planDials(route, trust)[0].tls.name, 'example.com');
+    assert.throws(() => planDials({ ...route, discovered: true }, trust), /not paired/);
     assert.deepEqual([plan('shed.local', true).tls, plan('shed.local', true).token], [undefined, undefined]);
     assert.deepEqual(['127.8.0.1', '::1', '127.0.0.1.example', '::', '0.0.0.0'].filter(isLoopback), [
       '127.8.0.1',
@@ -308,9 +308,23 @@ describe('safe by default', () => {
     const { env, fingerprint } = pair(t);
     writeFileSync(`${env.XDG_CONFIG_HOME}/gopi/rpc/attic.pairing`, '-----BEGIN CERTIFICATE-----\nMIIB');
     const plan = (host) =>
-      planDial({ host, name: host, port: 1 }, { pairing: '', plaintext: false, env, flagPrefix: 'rpc' });
+      planDials({ host, name: host, port: 1 }, { pairing: '', plaintext: false, env, flagPrefix: 'rpc' })[0];
     assert.equal(plan('shed.local').tls.fingerprint, fingerprint);
     assert.throws(() => plan('attic.local'), /attic.pairing holds no whole certificate/);
+  });
+
+  test("of several pairing files for a host, the one with the server's certificate is used", async (t) => {
+    const [stale, current, stranger] = [1, 2, 3].map(() => pair(t, ['shed.local']));
+    const { env } = stale;
+    copyFileSync(current.pairing, `${env.XDG_CONFIG_HOME}/gopi/rpc/the-last.pairing`);
+    const { clientpool } = await openClient(t, [], { env });
+    const connect = async (made) => {
+      const { port } = (await openServer(t, [], pairedFlags(made))).rpcServer;
+      return clientpool.connect({ host: 'shed.local', port, ip4: ['127.0.0.1'] });
+    };
+    for (const made of [current, stale]) assert.ok((await connect(made)).secure);
+    await assert.rejects(connect(stranger), { code: 'IoError', message: /certificate.*gopi pair/ });
+    assert.equal(clientpool.connections.length, 2);
   });
 
   test('a pairing is private, valid at any date, and replaced only on request', (t) => {

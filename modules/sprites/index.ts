@@ -11,8 +11,8 @@ export const sprites = defineModule({
   type: 'sprites',
   requires: [graphics],
   flags: { 'sprites.path': flag.string('', 'A sprite file, or a folder of *.sprite files, to open at the start') },
-  async open({ graphics, flags, signal }) {
-    const driver = new Sprites(graphics);
+  async open({ graphics, flags, logger, signal }) {
+    const driver = new Sprites(graphics, logger);
     if (flags['sprites.path']) await driver.openSpritesAtPath(flags['sprites.path'], { signal });
     return driver;
   },

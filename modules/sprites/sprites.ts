@@ -1,6 +1,6 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { GopiError, type AbortOptions } from '../../src/index.js';
+import { GopiError, type AbortOptions, type Logger } from '../../src/index.js';
 import {
   badValue,
   checkFunction,
@@ -43,11 +43,13 @@ const widthOf = ({ rows }: SpriteText): number => Math.max(...rows.map((row) => 
 /** The open sprites, by name. Each call opens all of its sprites, or none. */
 export class Sprites {
   readonly #graphics: Graphics;
+  readonly #logger: Logger;
   // The built-in pointer has no place, and gives way to a sprite of the same name.
   readonly #open = new Map<string, { sprite: Sprite; place?: string }>();
 
   /** @internal */
-  constructor(graphics: Graphics) {
+  constructor(graphics: Graphics, logger: Logger) {
+    this.#logger = logger;
     this.#graphics = graphics;
     for (const text of parseSprites(POINTER, 'The pointer')) this.#open.set(text.name, { sprite: this.#draw(text) });
   }
@@ -87,7 +89,7 @@ export class Sprites {
       const real = await realpath(here).catch(() => here);
       if (seen.has(real)) return;
       seen.add(real);
-      if (!isFolder) texts.push(parseSprites(readTextFile(here, { maxBytes: MAX_BYTES, allowLatin1: true }), here));
+      if (!isFolder) texts.push(this.#readFile(here, here === path));
       const names = isFolder
         ? await readdir(here).catch((cause: unknown) => Promise.reject(fileError(here, cause)))
         : [];
@@ -121,6 +123,16 @@ export class Sprites {
   close(): void {
     for (const sprite of this.list()) sprite.close();
     this.#open.clear();
+  }
+
+  // An empty file in a folder costs no sprite of the others, so it does not stop the app.
+  #readFile(path: string, isNamed: boolean): SpriteText[] {
+    const text = readTextFile(path, { maxBytes: MAX_BYTES, allowLatin1: true });
+    if (text.trim() !== '') return parseSprites(text, path);
+    const message = `${path}: the file is empty. Add a "Name:" line and rows of pixels, or copy the file again.`;
+    if (isNamed) throw new GopiError('BadParameter', message);
+    this.#logger.warn('%s', message);
+    return [];
   }
 
   #add(texts: readonly SpriteText[]): Sprite[] {

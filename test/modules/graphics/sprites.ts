@@ -55,6 +55,22 @@ describe('sprites', () => {
     assert.deepEqual(names(manager.list()), ['pointer_nw']);
   });
 
+  test('an empty file is an error when it is named, and a warning in a folder', async (t) => {
+    const folder = scratchFolder(t, {
+      'a.sprite': '',
+      'b.sprite': '\ufeff \r\n',
+      'c.sprite': 'Name: c\nb',
+      'd.sprite': '// None yet',
+    });
+    const app = await openScreen(t, { modules: [sprites] });
+    const openAt = (name) => app.sprites.openSpritesAtPath(join(folder, name));
+    for (const name of ['a.sprite', 'b.sprite'])
+      await assert.rejects(openAt(name), { code: 'BadParameter', message: new RegExp(`${name}: the file is empty`) });
+    assert.deepEqual(await openAt('d.sprite'), []);
+    assert.deepEqual(names(await openAt('.')), ['c']);
+    assert.deepEqual(app.log.join().match(/\w\.sprite(?=: the file is empty)/g), ['a.sprite', 'b.sprite']);
+  });
+
   test('a folder is walked once, and a filter can prune it', async (t) => {
     const files = {
       'a.sprite': 'Name: pointer_nw\nb',

@@ -1,4 +1,4 @@
-// No test here runs ssh: the PATH of the tool has none. test/kernel/deploy.test.ts has the real thing.
+// No test here runs ssh: the tool's PATH has at most a stand-in. test/kernel/deploy.test.ts has the real thing.
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
@@ -217,6 +217,9 @@ describe('a release', () => {
       [/names "\.\.".*inside/, app, {}, { gopi: { files: ['..'] } }],
       [/names "sounds", which does not exist/, app, {}, { gopi: { files: ['sounds'] } }],
       [/package.json: .*Save it as JSON in UTF-8/, app, { 'package.json': '{,}' }],
+      ...[Buffer.from('\uFEFF{}', 'utf16le'), Buffer.from('{}', 'utf16le'), Buffer.from('{}', 'utf16le').swap16()].map(
+        (bytes) => [/package.json: It is in UTF-16.*Save it as JSON in UTF-8/, app, { 'package.json': bytes }],
+      ),
     ];
     for (const [message, ...project] of cases) await assert.rejects(release(t, ...project), { message });
   });
@@ -307,6 +310,16 @@ describe('the commands', { skip: needsLinux }, () => {
     const { stdout } = await tool(t, project, 'deploy', ...flags, ...args);
     run(folder, 'sh', '-c', /tar .*(?= &&)/.exec(stdout)[0]);
     assert.equal(run(folder, 'sh', 'bob-s-bell/run', '-store.path=:memory:'), 'Ring 1\n');
+  });
+
+  test('every ssh is told to notice a Pi that has gone silent', async (t) => {
+    const folder = scratchFolder(t);
+    writeFileSync(join(folder, 'ssh'), `#!/bin/sh\nprintf '%s\\0' "$*" >>calls; exit 255\n`, { mode: 0o755 });
+    const args = [program('gopi'), 'logs', 'pi@bell.invalid', '-name=bell'];
+    const { stderr } = await startNode(t, args, { cwd: folder, env: { PATH: folder } }).finished;
+    assert.match(stderr, /The connection to pi@bell.invalid failed/);
+    for (const call of readFileSync(join(folder, 'calls'), 'utf8').split(/\0(?!$)/))
+      assert.match(call, /-o ServerAliveInterval=20 .*-- pi@bell.invalid/);
   });
 
   test("an argument of the app's is never taken for the host", async (t) => {

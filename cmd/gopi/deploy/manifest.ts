@@ -35,7 +35,11 @@ export interface Package {
 export function readPackage(folder: string): Package {
   const path = join(folder, 'package.json');
   try {
-    const manifest: unknown = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(readFileSync(path)));
+    const bytes = readFileSync(path);
+    // Windows PowerShell's ">" writes UTF-16, with a mark. Without one, the first character has a zero byte.
+    if (/^(fffe|feff|00|..00)/.test(bytes.toString('hex', 0, 2)))
+      throw new Error('It is in UTF-16 or UTF-32, which Node, npm and esbuild cannot read');
+    const manifest: unknown = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
     if (typeof manifest !== 'object' || !manifest || Array.isArray(manifest)) throw new Error('It holds no object');
     return { folder: realpathSync(folder), manifest };
   } catch (cause) {

@@ -6,6 +6,8 @@ import { start, textOf, type Running } from './programs.js';
 import { shellWord } from './quoting.js';
 
 const SSH_FAILED = 255;
+// Without it, ssh waits for hours on a Pi that has lost power. It gives up after three that go unanswered.
+const KEEP_ALIVE = 'ServerAliveInterval=20';
 
 /** How a login becomes root: it is, sudo lets it, sudo wants a password, or there is no sudo. */
 export type Privilege = 'root' | 'sudo' | 'password' | 'none';
@@ -93,6 +95,6 @@ export class Ssh implements AsyncDisposable {
       ? ['ControlMaster=auto', `ControlPath=${this.#folder}/socket`, 'ControlPersist=120']
       : [];
     // The configuration's own command would clash with ours.
-    return [...sharing, 'RemoteCommand=none'].flatMap((option) => ['-o', option]);
+    return [...sharing, KEEP_ALIVE, 'RemoteCommand=none'].flatMap((option) => ['-o', option]);
   }
 }

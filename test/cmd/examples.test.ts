@@ -1,5 +1,8 @@
 import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, test } from 'node:test';
+import { scratchFolder } from '../support/files.js';
 import { scratchFolder } from '../support/files.js';
 import { program, startNode } from '../support/programs.js';
 
@@ -57,5 +60,25 @@ describe('the examples', { concurrency: 4 }, () => {
     const { status, stderr } = await start(t, 'doorbell', ['-sim', '-verbose', '-button=4', script]).finished;
     assert.equal(status, 0);
     assert.deepEqual(stderr.match(/(?<=GPIO27 goes )\w+/g), ['high', 'low', 'high', 'low']);
+  });
+
+  test('the doorbell loads neither observer until its flag is given', async (t) => {
+    const folder = scratchFolder(t);
+    const loaded = async (name, ...flags) => {
+      const env = { NODE_V8_COVERAGE: join(folder, name) };
+      await startNode(t, [program('doorbell'), '-sim', '-gpio.script=stop', ...flags], { env }).finished;
+      const [report] = readdirSync(env.NODE_V8_COVERAGE);
+      const urls = JSON.parse(readFileSync(join(env.NODE_V8_COVERAGE, report))).result.map(({ url }) => url);
+      const code = urls.filter((url) => url.startsWith('file:')).map((url) => readFileSync(new URL(url), 'utf8'));
+      return [
+        urls.includes('node:http'),
+        ...['text/event-stream', 'gopi-recording'].map((mark) => code.join().includes(mark)),
+      ];
+    };
+    const runs = [loaded('off'), loaded('on', '-inspect.port=0', `-record=${folder}/run.jsonl`)];
+    assert.deepEqual(await Promise.all(runs), [
+      [false, false, false],
+      [true, true, true],
+    ]);
   });
 });

@@ -378,6 +378,32 @@ export function gpioContract(name, open, { lacks = [] } = {}) {
       assert.deepEqual(edgesOf(await take(edges, 1)), ['17 rising 1']);
     });
 
+    test("activity has what the app does, in the wires' levels, also on pins that were open already", async (t) => {
+      const { gpio, wires } = await open(t);
+      const seen = [];
+      const lamp = gpio.output(27, { activeLow: true, initial: 1, onClose: 'high' });
+      const cancel = gpio.activity.listen(({ type, pin, level, driven }) =>
+        seen.push(`${type} ${pin} ${level ?? driven}`),
+      );
+      lamp.write(0);
+      gpio.info(27);
+      lamp.read();
+      const pair = gpio.outputs([5, 6], { initial: [0, 1] });
+      pair.writeBits(0, 0b10);
+      const edges = gpio.input(17, { edge: 'both', activeLow: true }).subscribe();
+      wires.drive(17, 1);
+      await take(edges, 1);
+      gpio.readPin(4);
+      pair.close();
+      lamp.close();
+      cancel();
+      gpio.writePin(22, 1);
+      const outputs = ['write 27 1', 'read 27 1', 'output 5 0', 'output 6 1', 'write 6 0'];
+      const closes = ['close 5 false', 'close 6 false', 'write 27 1', 'close 27 true'];
+      assert.deepEqual(seen, [...outputs, 'input 17 0', 'edge 17 1', 'read 4 0', ...closes]);
+      assert.deepEqual(wires.changes(), ['27 1', '6 1', '6 0', '17 1', '22 1']);
+    });
+
     test('watch starts, stops and starts again', async (t) => {
       const { gpio, wires } = await open(t);
       const edges = gpio.subscribe();

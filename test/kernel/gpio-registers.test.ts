@@ -28,6 +28,18 @@ describe('the registers back end on an RP1, against a mapped file', () => {
     assert.equal((await take(edges, 1))[0].edge, 'rising');
   });
 
+  test('reports the writes that would take the shortcut, while activity has a subscriber', async (t) => {
+    const { gpio } = await openMapped(t, 0x30000);
+    const [lamp, levels] = [gpio.output(27), []];
+    for (const level of [1, 0]) {
+      const cancel = gpio.activity.listen((event) => levels.push(event.level));
+      lamp.write(level);
+      cancel();
+      lamp.write(level);
+    }
+    assert.deepEqual(levels, [1, 0]);
+  });
+
   test('says what is missing when there is nothing to map', async (t) => {
     await assert.rejects(
       openApp(t, { modules: [gpio], args: ['-gpio.backend=registers'] }),

@@ -1,31 +1,11 @@
 import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
-import { homedir, release } from 'node:os';
 import { describe, test } from 'node:test';
 import { until } from '../support/async.js';
 import { startCommand } from '../support/programs.js';
+import { ext4, mount, newDisk, skip } from '../support/rig-disks.js';
 import { tool, withoutRoot } from '../support/rig.js';
 import { openStore, storeProgram, valuesIn } from '../support/store.js';
-
-// The rig boots with no driver for disks, but has them all in its cache.
-const kernel = `${homedir()}/.cache/gopi-rig/kernel`;
-const skip = !fs.existsSync(`${kernel}/lib/modules/${release()}`) && "the rig's cache is not in its usual place";
-
-function mount(...args) {
-  const folder = fs.mkdtempSync('/tmp/mount-');
-  tool('mount', ...args, folder);
-  return folder;
-}
-
-function newDisk(drivers, ...format) {
-  tool('modprobe', '-d', kernel, '-a', 'loop', ...drivers);
-  const image = `${fs.mkdtempSync('/tmp/disk-')}/image`;
-  fs.writeFileSync(image, Buffer.alloc(4 * 2 ** 20));
-  tool(...format, image);
-  return { image, folder: mount('-o', 'loop,noatime', image) };
-}
-
-const ext4 = () => newDisk(['crc32c_generic', 'ext4'], 'mkfs.ext4', '-q');
 
 function fill(folder) {
   const fd = fs.openSync(`${folder}/ballast`, 'w');

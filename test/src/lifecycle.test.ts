@@ -354,3 +354,33 @@ describe('reloading flags', () => {
     assert.deepEqual([await reload({ volume: 2, tune: 'dong' }), app.flags.volume, app.flags.tune], [[], 9, 'buzz']);
   });
 });
+
+describe('a module that observes', () => {
+  const noting = (steps, name, hooks = {}) =>
+    defineModule({
+      name,
+      open: () => (steps.push(`open ${name}`), { close: () => steps.push(`close ${name}`) }),
+      ...hooks,
+    });
+
+  test('opens first and closes last wherever it is listed, and hears of each module before its dependents open', async (t) => {
+    const steps = [];
+    const bus = noting(steps, 'bus');
+    const observe = async (_, app) => {
+      await turn();
+      app.health.listen(({ module, state }) => state === 'running' && steps.push(`saw ${module}`));
+    };
+    const app = await openApp(t, {
+      modules: [noting(steps, 'chip', { requires: [bus] }), noting(steps, 'eye', { observe })],
+    });
+    await app.close();
+    assert.equal(steps.join(), 'open eye,saw eye,open bus,saw bus,open chip,saw chip,close chip,close bus,close eye');
+  });
+
+  test('is closed, and nothing else opens, when its hook fails', async (t) => {
+    const steps = [];
+    const modules = [noting(steps, 'bus'), noting(steps, 'eye', { observe: () => Promise.reject(new Error('Blind')) })];
+    await assert.rejects(openApp(t, { modules }), /Blind/);
+    assert.deepEqual(steps, ['open eye', 'close eye']);
+  });
+});

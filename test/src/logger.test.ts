@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { closeSync, fstatSync, openSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { AppInstance } from 'gopi';
+import { AppInstance, logLines } from 'gopi';
 import { VirtualClock } from 'gopi/testing';
 import { scratchFile } from '../support/files.js';
 import { needsLinux } from '../support/headers.js';
@@ -162,4 +162,15 @@ test('a reader that stalls neither blocks the app nor fills its memory', async (
   await printed(/survived true/);
   child.stderr.resume();
   assert.equal((await finished).status, 0);
+});
+
+test('publishes the lines that it writes, and no others', async (t) => {
+  const [clock, lines] = [new VirtualClock(), []];
+  const app = await AppInstance.open({ args: [`-log.file=${scratchFile(t, '')}`], clock, env: {}, configFile: false });
+  app.logger[logLines].listen((line) => lines.push(line), { onClose: () => lines.push('closed') });
+  await clock.advance(5);
+  app.logger.info('Not written');
+  app.logger.warn('%d\nfans', 2);
+  await app.close();
+  assert.deepEqual(lines, [{ level: 'warn', text: '2\nfans', timestamp: 5 }, 'closed']);
 });

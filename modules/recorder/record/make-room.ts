@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, readSync, realpathSync, renameSync, statSync } from 'node:fs';
 import { format, parse } from 'node:path';
-import { decodeText, fileError } from '../../../src/internal.js';
+import { fileError } from '../../../src/internal.js';
 import { GopiError } from '../../../src/index.js';
 import { FORMAT } from '../format/entries.js';
 
@@ -18,8 +18,8 @@ function isRecording(path: string): boolean {
     closeSync(fd);
   }
   // A power loss can leave only part of the first line, or zeros.
-  const [text = ''] = decodeText(start, path, { allowLatin1: true }).split('\0');
-  return text.includes(FORMAT) || OPENING.startsWith(text);
+  const text = start.toString('latin1').replaceAll('\0', '');
+  return new RegExp(`"format": *"${FORMAT}"`).test(text) || OPENING.startsWith(text);
 }
 
 /**

@@ -18,7 +18,8 @@ export class PinPlayer {
   readonly #waiting = new Grouped<number, Sensed>();
   /** The reads of each pin since its last entry. */
   readonly #reads = new Map<number, number>();
-  readonly #debounces = new Map<number, number>();
+  /** Each pin's debounce in the recording, and in this app. */
+  readonly #debounces = { recorded: new Map<number, number>(), present: new Map<number, number>() };
   readonly #onReached: (entry: Sensed) => void;
   #simulator: GpioSimulator | undefined;
   #lineCount = 0;
@@ -39,10 +40,11 @@ export class PinPlayer {
   /** Plays a pin's next entry, whose time has come. */
   play(entry: Sensed, timestamp: number): void {
     const { pin } = entry;
+    // It was a bounce, and has been played with the edge before it.
+    if (this.#waiting.first(pin) !== entry) return;
     this.#pass(entry);
-    if (entry.type === 'gpio.edge') {
-      this.#simulator?.inject(pin, entry.level, { timestamp, debounced: this.#debounces.get(pin), lost: entry.lost });
-    } else if (entry.type === 'gpio.read') {
+    if (entry.type === 'gpio.edge') this.#playEdge(entry, timestamp);
+    else if (entry.type === 'gpio.read') {
       this.#simulator?.preset(pin, entry.level);
       // The read that finds it is still to come.
       this.#reads.set(pin, -1);
@@ -50,7 +52,26 @@ export class PinPlayer {
     this.#prepare(pin);
   }
 
-  #hear({ type, pin }: PinActivity): void {
+  // A longer debounce must see the bounces at their distances, which waiting for the outputs between them would stretch.
+  #playEdge(first: Entry<'gpio.edge'>, firstTimestamp: number): void {
+    const { pin } = first;
+    const debounced = this.#debounces.recorded.get(pin) ?? 0;
+    const extra = (this.#debounces.present.get(pin) ?? 0) - debounced;
+    for (let edge = first; ;) {
+      this.#simulator?.inject(pin, edge.level, {
+        timestamp: firstTimestamp + (edge.t - first.t),
+        debounced,
+        lost: edge.lost,
+      });
+      const next = this.#waiting.first(pin);
+      if (extra <= 0 || next?.type !== 'gpio.edge' || next.t - edge.t >= extra) return;
+      this.#pass((edge = next));
+    }
+  }
+
+  #hear(event: PinActivity): void {
+    const { type, pin } = event;
+    if (type === 'input') this.#debounces.present.set(pin, event.debounce);
     const reads = this.#reads.get(pin) ?? 0;
     const next = this.#waiting.first(pin);
     if (type === 'read' && next?.type === 'gpio.read' && reads >= next.after) this.#reach(next);
@@ -68,7 +89,7 @@ export class PinPlayer {
   #pass(entry: Sensed): void {
     this.#waiting.take(entry.pin);
     this.#reads.set(entry.pin, 0);
-    if (entry.type === 'gpio.input') this.#debounces.set(entry.pin, entry.debounce);
+    if (entry.type === 'gpio.input') this.#debounces.recorded.set(entry.pin, entry.debounce);
   }
 
   #prepare(pin: number): void {

@@ -101,3 +101,21 @@ test('a bad script names its step, and a script needs the simulator', async (t) 
   }
   await assert.rejects(open(t, ['-sim=false', '-gpio.script=stop']), /-sim/);
 });
+
+test('a preset level is read but is no edge, and an injected edge is debounced only for what it lacks', async (t) => {
+  const clock = new VirtualClock();
+  const app = await open(t, [], { clock });
+  const [wires, button, edges] = [simulated(app.gpio), app.gpio.input(17, { edge: 'both', debounce: 10 }), []];
+  button.listen(({ level, timestamp }) => edges.push([level, timestamp]));
+  wires.preset(17, 1);
+  assert.equal(button.read(), 1);
+  await clock.advance(100);
+  wires.inject(17, 1, { timestamp: 99.5, debounced: 10 });
+  wires.inject(17, 0, { debounced: 4 });
+  await clock.advance(100);
+  assert.deepEqual(edges, [
+    [1, 99.5],
+    [0, 106],
+  ]);
+  assert.throws(() => wires.inject(17, 1, { timestamp: NaN }), /timestamp/);
+});

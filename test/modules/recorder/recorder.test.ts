@@ -1,0 +1,6 @@
+// One process for all of them, since each costs a start of its own.
+import './files.js';
+import './format.js';
+import './hardware.js';
+import './replay.js';
+import './vcd.js';

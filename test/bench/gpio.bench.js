@@ -4,6 +4,8 @@ import { writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { AppInstance } from 'gopi';
 import { gpio } from 'gopi/gpio';
+import { inspector } from 'gopi/inspector';
+import { recorder } from 'gopi/recorder';
 import { peer } from '../peers/index.js';
 import { compare, nanosecondsEach, target } from './measure.js';
 
@@ -64,6 +66,16 @@ async function registerWriteTime() {
     for (let index = 1; index <= count; index++) lamp.write(index & 1);
   });
   await mapped.close();
+  return time;
+}
+
+async function observedWriteTime(observers, args) {
+  const observed = await AppInstance.open({ modules: [gpio, ...observers], configFile: false, args });
+  const lamp = observed.gpio.output(LONE_PIN);
+  const time = await nanosecondsEach(WRITES, (count) => {
+    for (let index = 1; index <= count; index++) lamp.write(index & 1);
+  });
+  await observed.close();
   return time;
 }
 
@@ -155,3 +167,12 @@ const registers = await registerWriteTime();
 compare('A pin write through mapped registers', 'ns', { registers, 'character device': writes.gopi });
 target('at least 20 times as fast as the character device', 20 * registers <= writes.gopi);
 await app.close();
+
+const observed = {
+  'not listed': await observedWriteTime([], []),
+  'listed, and off': await observedWriteTime([inspector, recorder], []),
+  'with the inspector on': await observedWriteTime([inspector], ['-inspect.port=0']),
+  'with the recorder on': await observedWriteTime([recorder], ['-record=/tmp/bench.jsonl']),
+};
+compare('A pin write, with the inspector and the recorder', 'ns', observed);
+target('within 2% while they are off', observed['listed, and off'] <= 1.02 * observed['not listed']);

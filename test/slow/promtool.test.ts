@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { test } from 'node:test';
-import { Publisher } from 'gopi';
+import { defineModule, Publisher } from 'gopi';
+import { gpio } from 'gopi/gpio';
 import { metrics } from 'gopi/metrics';
 import { VirtualClock } from 'gopi/testing';
 import { openApp } from '../support/apps.js';
+import { ask, openInspected } from '../support/inspector.js';
 import { fc } from '../support/property.js';
 
 const check = (input) => spawnSync('scripts/promtool', ['check', 'metrics'], { input, encoding: 'utf8' });
@@ -29,6 +31,14 @@ test('promtool accepts the built-in metrics, simulated and real', async (t) => {
     assert.match(app.metrics.prometheus(), /gopi_load15 .*gopi_dropped_events_total/s);
     assertAccepted(app.metrics.prometheus());
   }
+});
+
+test("promtool accepts the inspector's /metrics", async (t) => {
+  const app = await openInspected(t, [gpio, defineModule({ name: 'a"b\\c' })]);
+  app.gpio.output(27).write(1);
+  const { text } = await ask(app.inspector.url, '/metrics');
+  assert.match(text, /gopi_load1 .*gopi_module_running.*gopi_pin_edges_total/s);
+  assertAccepted(text);
 });
 
 test('promtool accepts any name, help and label', async (t) => {

@@ -30,5 +30,8 @@ export async function importPeer<T>(name: string, feature: string, load: () => P
 }
 
 function missing(name: string, feature: string, cause: unknown): GopiError {
-  return new GopiError('NotFound', `${feature} needs the package ${name}. Install it: npm install ${name}`, { cause });
+  // A global gopi does not see a project's packages.
+  const isGlobal = /\/(lib|npm)\/node_modules\/gopi\//.test(import.meta.url);
+  const command = `npm install ${isGlobal ? '--global ' : ''}${name}`;
+  return new GopiError('NotFound', `${feature} needs the package ${name}. Install it: ${command}`, { cause });
 }

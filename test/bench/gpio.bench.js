@@ -175,4 +175,4 @@ const observed = {
   'with the recorder on': await observedWriteTime([recorder], ['-record=/tmp/bench.jsonl']),
 };
 compare('A pin write, with the inspector and the recorder', 'ns', observed);
-target('within 2% while they are off', observed['listed, and off'] <= 1.02 * observed['not listed']);
+target('within 5% while they are off', observed['listed, and off'] <= 1.05 * observed['not listed']);

@@ -17,7 +17,10 @@ function badge(id: string, tone: string, text: string): void {
 export function showApp({ node, board, simulated, health, startTime }: AppView, now: number): void {
   document.title = `${node.name} · gopi inspector`;
   setText(find('#name'), node.name);
-  setText(find('#board'), [board, `up ${formatUptime(now - startTime)}`].filter(Boolean).join(' · '));
+  setText(
+    find('#board'),
+    [`Up ${formatUptime(now - startTime)}`, board?.replace(' (simulated)', '')].filter(Boolean).join(' · '),
+  );
   badge('#mode', simulated ? 'accent' : 'quiet', simulated ? 'Simulated' : 'Watching only');
   if (node.state === 'running') badge('#health', health === 'hint' ? 'ok' : health, HEALTH_WORDS[health]);
   else

@@ -89,7 +89,7 @@ export class Sprites {
       const real = await realpath(here).catch(() => here);
       if (seen.has(real)) return;
       seen.add(real);
-      if (!isFolder) texts.push(this.#readFile(here, here === path));
+      if (!isFolder) texts.push(this.#readFile(here));
       const names = isFolder
         ? await readdir(here).catch((cause: unknown) => Promise.reject(fileError(here, cause)))
         : [];
@@ -125,13 +125,10 @@ export class Sprites {
     this.#open.clear();
   }
 
-  // An empty file in a folder costs no sprite of the others, so it does not stop the app.
-  #readFile(path: string, isNamed: boolean): SpriteText[] {
+  #readFile(path: string): SpriteText[] {
     const text = readTextFile(path, { maxBytes: MAX_BYTES, allowLatin1: true });
     if (text.trim() !== '') return parseSprites(text, path);
-    const message = `${path}: the file is empty. Add a "Name:" line and rows of pixels, or copy the file again.`;
-    if (isNamed) throw new GopiError('BadParameter', message);
-    this.#logger.warn('%s', message);
+    this.#logger.warn('%s: the file is empty. Add a "Name:" line and rows of pixels, or copy the file again.', path);
     return [];
   }
 

@@ -131,6 +131,9 @@ test("an example's release runs on the packages that it brings", async (t) => {
     assert.equal(status, 0, stderr);
   }
   assert.equal(readFileSync(join(folder, 'screen.png'), 'latin1').slice(1, 4), 'PNG');
+  const inspected = startCommand(t, [join(folder, 'doorbell/run'), '-sim', '-inspect.port=0']);
+  await inspected.printed(/Inspector: \S+\n/);
+  assert.match(await (await fetch(/http\S+/.exec(inspected.output.stderr)[0])).text(), /<title>gopi inspector/);
 });
 
 test(

@@ -14,13 +14,16 @@ export interface Tape {
 // Room for a Windows editor's line ends.
 const MAX_BYTES = MAX_MEGABYTES * 2 ** 20;
 
-/** Yields the lines that are not blank, and tells which is the last. */
-function* linesOf(text: string): Generator<[text: string, line: number, isLast: boolean]> {
+/** Yields the lines that are not blank, and tells whether each may have been cut off. */
+function* linesOf(whole: string): Generator<[text: string, line: number, mayBeCut: boolean]> {
+  const text = whole.trimEnd();
+  // An editor adds a line end to a cut. But a last line with both its brace and its line end was written whole.
+  const endsWhole = /},?$/.test(text.slice(-2)) && whole.includes('\n', text.length);
   for (let start = 0, line = 1; start < text.length; line++) {
     const found = text.indexOf('\n', start);
     const end = found < 0 ? text.length : found;
     const content = text.slice(start, end).trim();
-    if (content) yield [content, line, found < 0];
+    if (content) yield [content, line, found < 0 && !endsWhole];
     start = end + 1;
   }
 }
@@ -36,6 +39,7 @@ function parse(text: string): unknown {
 function checkHeader(parsed: unknown): Pick<RecordingInfo, 'version' | 'program' | 'date'> {
   const { format, version } = Object(parsed) as Record<string, unknown>;
   if (format !== FORMAT) throw new Error('This is not the first line of a recording. Name a file that -record wrote.');
+  if (typeof version !== 'number') throw new Error(`"version" cannot be ${show(version)}. Use the number ${VERSION}.`);
   if (version !== VERSION) {
     throw new Error(`The format is version ${show(version)}, and this gopi reads version ${VERSION}. Update gopi.`);
   }
@@ -70,9 +74,9 @@ export function readRecording(path: string): Tape {
   const hole = whole.indexOf('\0');
   const entries: Entry[] = [];
   let start: ReturnType<typeof checkHeader> | undefined;
-  for (const [text, line, isLast] of linesOf((hole < 0 ? whole : whole.slice(0, hole)).trimEnd())) {
+  for (const [text, line, mayBeCut] of linesOf(hole < 0 ? whole : whole.slice(0, hole))) {
     const parsed = parse(text);
-    if (parsed === undefined && isLast && (start || `{"format":"${FORMAT}"`.startsWith(text.slice(0, 20)))) break;
+    if (parsed === undefined && mayBeCut && (start || `{"format":"${FORMAT}"`.startsWith(text.slice(0, 20)))) break;
     try {
       if (!start) start = checkHeader(parsed);
       else if (parsed !== undefined) entries.push(checkEntry(parsed, line));

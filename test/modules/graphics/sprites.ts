@@ -55,7 +55,7 @@ describe('sprites', () => {
     assert.deepEqual(names(manager.list()), ['pointer_nw']);
   });
 
-  test('an empty file is an error when it is named, and a warning in a folder', async (t) => {
+  test('an empty file is a warning', async (t) => {
     const folder = scratchFolder(t, {
       'a.sprite': '',
       'b.sprite': '\ufeff \r\n',
@@ -64,8 +64,6 @@ describe('sprites', () => {
     });
     const app = await openScreen(t, { modules: [sprites] });
     const openAt = (name) => app.sprites.openSpritesAtPath(join(folder, name));
-    for (const name of ['a.sprite', 'b.sprite'])
-      await assert.rejects(openAt(name), { code: 'BadParameter', message: new RegExp(`${name}: the file is empty`) });
     assert.deepEqual(await openAt('d.sprite'), []);
     assert.deepEqual(names(await openAt('.')), ['c']);
     assert.deepEqual(app.log.join().match(/\w\.sprite(?=: the file is empty)/g), ['a.sprite', 'b.sprite']);

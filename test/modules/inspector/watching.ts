@@ -203,8 +203,10 @@ describe("the inspector's memory", () => {
         const [history, bookmark, all, copy] = [new History(5), { id: 0, changes: 0 }, [], new Map()];
         for (const [time, step] of [...steps, 'read'].entries()) {
           if (step === 'add') history.add((all[all.length] = { id: 0, t: time }));
-          else if (step === 'change' && history.last) ((history.last.t = time), history.changed());
-          else for (const item of history.read(bookmark)) copy.set(item.id, { ...item });
+          else if (step === 'change' && history.last) {
+            history.last.t = time;
+            history.changed();
+          } else for (const item of history.read(bookmark)) copy.set(item.id, { ...item });
         }
         assert.deepEqual([...copy.values()].slice(-5), all.slice(-5));
         assert.deepEqual(history.read(bookmark), []);

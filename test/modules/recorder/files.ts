@@ -110,7 +110,10 @@ describe("a recording's file", () => {
         else if (action === 'flush') {
           file.flushNow();
           assert.ok(readFileSync(path, 'latin1') === all);
-        } else (file.append(line), (all += line));
+        } else {
+          file.append(line);
+          all += line;
+        }
       }
       await file.close();
       assert.ok(readFileSync(path, 'latin1') === all);

@@ -60,6 +60,7 @@ describe('reading a recording', () => {
     [JSON.stringify({ ...HEADER, date: 'soon' }), /:1: "date" cannot be "soon"/],
     [`${textOf([])}{"t":1,\n{"t":2,"type":"end"}`, /:2: This line is not JSON/],
     [textOf([{ t: 1, type: 'gpio.edge', pin: 17, level: 2 }]), /:2: "level" cannot be 2\. Use 0 or 1/],
+    [`${textOf([])}{"t":2,"type":"end",}\n`, /:2: This line is not JSON/],
     [textOf([{ type: 'end' }]), /:2: "t" is missing/],
     [textOf([{ t: 1, type: 'toString' }]), /:2: "type" cannot be "toString"/],
     [textOf([{ ...ENTRIES[2], read: '6' }]), /:2: "read" cannot be "6"/],

@@ -117,8 +117,9 @@ export class Led implements Disposable {
     this.#checkDimmable();
     const animation: Animation = (elapsed) => {
       if (elapsed >= length) return [to];
-      const nextStep = (Math.floor(elapsed / FADE_STEP_MS) + 1) * FADE_STEP_MS;
-      return [from + ((to - from) * elapsed) / length, Math.min(nextStep, length)];
+      // By the step and not by the moment, so that a timer's lateness does not show in the brightness.
+      const step = Math.floor(elapsed / FADE_STEP_MS) * FADE_STEP_MS;
+      return [from + ((to - from) * step) / length, Math.min(step + FADE_STEP_MS, length)];
     };
     await this.#animate(animation, signal);
   }

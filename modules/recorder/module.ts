@@ -12,7 +12,7 @@ export const recorder = defineModule({
     'record.limit': flag.uint(64, 'Stop recording at this many megabytes', { min: 1, max: MAX_MEGABYTES }),
     replay: flag.string('', 'With -sim, play this recording to the app, and fail at the first output that differs'),
     'replay.compare': flag.bool(true, 'Compare outputs with the recorded ones; false only plays the inputs'),
-    'replay.tolerance': flag.duration('1s', 'How early or late an output can be'),
+    'replay.tolerance': flag.duration('250ms', 'How early or late an output can be'),
   },
   open: (context) => new Recorder(context),
   observe: (driver, app) => driver.observe(app),

@@ -5,6 +5,7 @@ import { Backoff } from '../sync/backoff.js';
 import type { AppInstance } from './app.js';
 import { ModuleSlot, type OwnContext } from './module-slot.js';
 import { checkReferences, type Module, type ModuleContext, type ModuleReference } from './module.js';
+import { chanceOn } from './scoped-clock.js';
 import { isSingleType } from './type-words.js';
 
 /** Decides which of an app's modules are open. Changes take turns, and always go in dependency order. */
@@ -159,7 +160,9 @@ export class ModuleHost {
   }
 
   #retryLater(slot: ModuleSlot, error: Error): void {
-    const backoff = this.#backoffs.get(slot) ?? new Backoff(this.#app.registry.retryOptions(slot.module));
+    const backoff =
+      this.#backoffs.get(slot) ??
+      new Backoff({ random: chanceOn(this.#app.clock), ...this.#app.registry.retryOptions(slot.module) });
     const retry = async (): Promise<void> => {
       // A change that came first may have settled the matter.
       if (this.#retries.get(slot) === cancel && this.#retries.delete(slot)) await this.#openWanted(false);

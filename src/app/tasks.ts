@@ -21,6 +21,9 @@ export interface Tasks<App> {
   readonly waitForStart?: boolean;
 }
 
+/** The message of the signal's reason when the tasks have ended by themselves. @internal */
+export const WORK_DONE = 'The work of the app is done';
+
 /** @internal */
 export const TASK_OPTIONS = ['main', 'background', 'waitForStart'] as const;
 
@@ -77,7 +80,7 @@ export async function runTasks<App>(
   else void allStarted.then(onUnderWay);
   await Promise.race([work, stopped]);
 
-  group.abort('The work of the app is done');
+  group.abort(WORK_DONE);
   await within(
     limits,
     'stopTimeout',

@@ -2,6 +2,7 @@ import { noop, type AbortOptions } from '../abort.js';
 import { checkInteger, checkOptions } from '../checks.js';
 import { formatDuration, parseDelay, type Duration } from '../duration.js';
 import { GopiError } from '../errors.js';
+import { chanceOn } from '../app/scoped-clock.js';
 import { Backoff, type BackoffOptions } from '../sync/backoff.js';
 import { Work, type WorkFunction, type WorkOwner } from './work.js';
 
@@ -37,7 +38,7 @@ export class Worker extends Work {
     const { limit = 10, resetAfter = 60_000, ...backoff } = policy;
     this.#limit = limit === Infinity ? limit : checkInteger('limit', limit, 0, Number.MAX_SAFE_INTEGER);
     this.#resetAfterMs = parseDelay(resetAfter, 'resetAfter');
-    this.#backoff = new Backoff(backoff);
+    this.#backoff = new Backoff({ random: chanceOn(owner.supervisor.clock), ...backoff });
     this.enlist(options.signal);
     void this.#supervise();
   }

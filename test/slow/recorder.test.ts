@@ -36,7 +36,9 @@ test("sigrok-cli finds the doorbell's edges at their microseconds", async (t) =>
       micros > 0 && row[column] !== rows[micros - 1][column] ? [[micros, Number(row[column])]] : [],
     );
   const recorded = (wanted) =>
-    entriesIn(recording).flatMap(({ type, t, level }) => (type === wanted ? [[Math.round(t * 1000), level]] : []));
+    entriesIn(recording).flatMap(({ type, t, level, age = 0 }) =>
+      type === wanted ? [[Math.round((t - age) * 1000), level]] : [],
+    );
   assert.deepEqual([changesIn(0), changesIn(2)], [recorded('gpio.edge'), recorded('gpio.write').slice(1)]);
 });
 
@@ -113,13 +115,27 @@ test('an app that is killed leaves a recording that replays on the real clock', 
   assert.deepEqual([same.status, other.status], [0, 255]);
 });
 
-test('process.exit loses nothing, and the close states are recorded too', async (t) => {
+test('process.exit loses nothing, and an app that no longer exits there passes', async (t) => {
   const path = scratchFile(t, '');
-  const source = `import { commandLineTool } from 'gopi'; import { gpio } from 'gopi/gpio'; import { recorder } from 'gopi/recorder';
-    await commandLineTool({ modules: [gpio, recorder], main(app) { app.gpio.output(27, { initial: 1, onClose: 'low' }); process.exit(3); } });`;
-  assert.equal((await startScript(t, source, ['-sim', `-record=${path}`]).finished).status, 3);
+  const app = (
+    step,
+  ) => `import { commandLineTool } from 'gopi'; import { gpio } from 'gopi/gpio'; import { recorder } from 'gopi/recorder';
+    await commandLineTool({ modules: [gpio, recorder], main(app) { app.gpio.output(27, { initial: 1, onClose: 'low' }); return ${step}; } });`;
+  assert.equal((await startScript(t, app('process.exit(3)'), ['-sim', `-record=${path}`]).finished).status, 3);
   assert.deepEqual(
-    entriesIn(path).flatMap(({ level }) => level ?? []),
-    [1, 0],
+    entriesIn(path).flatMap(({ level, cause }) => level ?? cause ?? []),
+    [1, 'failed', 0],
   );
+  assert.equal((await startScript(t, app('app.waitForSignal()'), ['-sim', `-replay=${path}`]).finished).status, 0);
+});
+
+test('a loop that reads a bus without pause replays on the real clock', async (t) => {
+  const path = scratchFile(t, '');
+  const app = `import { commandLineTool } from 'gopi'; import { spi } from 'gopi/spi'; import { recorder } from 'gopi/recorder';
+    await commandLineTool({ modules: [spi, recorder], async main(app, { signal }) {
+      if (app.flags.record) app.clock.after(100, () => app.stop());
+      for (const chip = app.spi.device(); !signal.aborted; ) await chip.read(2); } });`;
+  await startScript(t, app, ['-sim', `-record=${path}`]).finished;
+  const { status, stderr } = await startScript(t, app, ['-sim', `-replay=${path}`, '-replay.tolerance=10s']).finished;
+  assert.deepEqual([status, /all \d\d+ outputs/.test(stderr)], [0, true], stderr);
 });

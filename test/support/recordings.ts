@@ -20,6 +20,19 @@ export const recordingOf = (t, entries) => scratchFile(t, textOf(entries), 'made
 /** The lines of a recording after its header. */
 export const entriesIn = (path) => jsonLines(readFileSync(path, 'utf8')).slice(1);
 
+/** A virtual clock whose timers are late, as a real board's are, by what `lateness()` gives. */
+export function lateClock(lateness = () => 1) {
+  class LateClock extends VirtualClock {
+    at = (deadline, callback) => super.at(deadline + lateness(), callback);
+  }
+  return new LateClock();
+}
+
+/** Runs `step` for ever, with a sleep between. */
+export async function loop(app, every, step) {
+  for (; ; await app.clock.sleep(every, { signal: app.signal })) await step();
+}
+
 /** Records an app on a virtual clock while `world(app, clock)` plays its surroundings, and then stops it. */
 export async function record(t, { modules, main, args = [], clock = new VirtualClock(), before }, world) {
   const path = join(scratchFolder(t), 'run.jsonl');
@@ -42,7 +55,7 @@ export async function play(path, { modules, main, args = [] }) {
   const result = await replay(path, {
     modules: [module, ...modules],
     main,
-    args: ['-replay.tolerance=100ms', ...args],
+    args: ['-replay.tolerance=50ms', ...args],
   });
   return { ...result, log: lines };
 }

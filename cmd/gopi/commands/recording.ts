@@ -28,10 +28,12 @@ export const info = defineCommand({
   },
 });
 
-function isSameFile(a: string, b: string): boolean {
-  const [first, second] = [a, b].map((path) => statSync(path, { throwIfNoEntry: false }));
-  return first?.dev === second?.dev && first?.ino === second?.ino;
-}
+const isRecording = async (path: string): Promise<boolean> =>
+  statSync(path, { throwIfNoEntry: false })?.isFile() === true &&
+  describeRecording(path).then(
+    () => true,
+    () => false,
+  );
 
 /** `gopi recording vcd` */
 export const vcd = defineCommand({
@@ -45,10 +47,11 @@ export const vcd = defineCommand({
       await pipeline(pieces, process.stdout, { signal, end: false });
       return;
     }
-    if (/\.jsonl$/i.test(output) || isSameFile(path, output)) {
+    if (/\.jsonl$/i.test(output) || (await isRecording(output))) {
       throw new GopiError('BadParameter', `The export would replace the recording ${output}. Name a .vcd file.`);
     }
-    await pipeline(pieces, createWriteStream(output), { signal }).catch((cause: unknown) => {
+    // As private as the recording, since it can hold typed keys.
+    await pipeline(pieces, createWriteStream(output, { mode: 0o600 }), { signal }).catch((cause: unknown) => {
       signal.throwIfAborted();
       throw new GopiError('IoError', `Cannot write ${output}: ${(cause as Error).message}. Pick another.`, { cause });
     });

@@ -93,7 +93,7 @@ export function projectFiles(name: string, tarball: string, gopi: Manifest): Rec
         start: 'tsx src/main.ts',
         sim: `tsx src/main.ts -sim -verbose -store.path=:memory: "-gpio.script=${presses}"`,
         inspect: 'tsx src/main.ts -sim -verbose -store.path=:memory: -inspect.port=0',
-        test: 'tsc && tsx --test test/app.test.ts',
+        test: 'tsc && tsx --test test/*.test.ts',
       },
       dependencies: { gopi: `file:${tarball}` },
       // The versions that gopi itself is tested with.

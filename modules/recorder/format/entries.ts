@@ -7,8 +7,7 @@ export const FORMAT = 'gopi-recording';
 /** The version that is written. */
 export const VERSION = 1;
 
-// A year, in milliseconds. An edge can be stamped before the recording began.
-const time = is.number(-4e10, 4e10);
+// A year, in milliseconds.
 const span = is.number(0, 4e10);
 const count = is.integer(0, Number.MAX_SAFE_INTEGER);
 const pin = is.integer(0, 65535);
@@ -18,6 +17,8 @@ const value = is.integer(-(2 ** 31), 2 ** 31 - 1);
 const bytes = is.orNull(is.hex);
 const error = is.orNull(is.text);
 const device = count;
+// How long before `t` the kernel saw it.
+const age = is.optional(span);
 
 /** The fields of the first line, after `format` and `version`. */
 export const header = is.object({ program: is.text, date: is.text });
@@ -25,11 +26,11 @@ export const header = is.object({ program: is.text, date: is.text });
 const FIELDS = {
   board: { model: is.text, revision: is.orNull(is.text) },
   start: {},
-  stop: { failed: is.boolean },
+  stop: { cause: is.oneOf('told', 'done', 'failed') },
   end: {},
   'gpio.input': { pin, level: is.orNull(level), debounce: span, after: count },
   'gpio.read': { pin, level, after: count },
-  'gpio.edge': { pin, level, lost: is.optional(count) },
+  'gpio.edge': { pin, level, lost: is.optional(count), age },
   'gpio.write': { pin, level },
   'gpio.release': { pin },
   'pwm.set': { pin, period: is.number(1e-6, 4e10), pulseWidth: span, polarity: is.oneOf('normal', 'inversed') },
@@ -68,14 +69,16 @@ const FIELDS = {
     event: is.oneOf('keypress', 'keyrelease', 'keyrepeat'),
     key: is.text,
     scanCode: is.optional(count),
+    age,
   },
-  'input.move': { device, event: is.oneOf('relposition', 'absposition'), axes: is.mapOf(value) },
+  'input.move': { device, event: is.oneOf('relposition', 'absposition'), axes: is.mapOf(value), age },
   'input.touch': {
     device,
     event: is.oneOf('touchpress', 'touchposition', 'touchrelease'),
     slot: count,
     x: value,
     y: value,
+    age,
   },
   'input.hidden': {},
 };
@@ -85,14 +88,21 @@ export type EntryType = keyof typeof FIELDS;
 
 /** Something that happened. */
 export type Fact<Type extends EntryType = EntryType> = {
-  [Each in Type]: { readonly type: Each } & is.Fields<(typeof FIELDS)[Each]>;
+  [Each in Type]: { readonly type: Each } & Omit<is.Fields<(typeof FIELDS)[Each]>, 'age'>;
 }[Type];
 
 /** A fact, with its milliseconds since the recording began and its line in the file. */
-export type Entry<Type extends EntryType = EntryType> = Fact<Type> & { readonly t: number; readonly line: number };
+export type Entry<Type extends EntryType = EntryType> = Fact<Type> & {
+  readonly t: number;
+  readonly line: number;
+  readonly age?: number | undefined;
+};
+
+/** When it happened, which for an input can be before the app had it. */
+export const timeOf = ({ t, age = 0 }: Entry): number => t - age;
 
 const entryType = is.oneOf(...(Object.keys(FIELDS) as EntryType[]));
-const common = is.object({ t: time, type: entryType });
+const common = is.object({ t: span, type: entryType });
 const shapes = new Map(Object.entries(FIELDS).map(([type, fields]) => [type, is.object(fields)]));
 
 /** Checks a line's value. It throws a plain Error that says what is wrong. */

@@ -39,7 +39,8 @@ function parse(text: string): unknown {
 function checkHeader(parsed: unknown): Pick<RecordingInfo, 'version' | 'program' | 'date'> {
   const { format, version } = Object(parsed) as Record<string, unknown>;
   if (format !== FORMAT) throw new Error('This is not the first line of a recording. Name a file that -record wrote.');
-  if (typeof version !== 'number') throw new Error(`"version" cannot be ${show(version)}. Use the number ${VERSION}.`);
+  if (typeof version !== 'number' || version < 1)
+    throw new Error(`"version" cannot be ${show(version)}. Use the number ${VERSION}.`);
   if (version !== VERSION) {
     throw new Error(`The format is version ${show(version)}, and this gopi reads version ${VERSION}. Update gopi.`);
   }
@@ -56,7 +57,7 @@ function summarise(entries: readonly Entry[]): Omit<RecordingInfo, 'version' | '
     if (isInput(entry)) inputs++;
     else if (isOutput(entry)) outputs++;
   }
-  const failed = entries.some((entry) => entry.type === 'stop' && entry.failed);
+  const failed = entries.some((entry) => entry.type === 'stop' && entry.cause === 'failed');
   return {
     board: entries.find((entry) => entry.type === 'board')?.model ?? null,
     duration,

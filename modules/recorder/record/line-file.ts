@@ -1,4 +1,14 @@
-import { closeSync, fdatasync, fdatasyncSync, fstatSync, fsyncSync, openSync, write, writeSync } from 'node:fs';
+import {
+  closeSync,
+  fchmodSync,
+  fdatasync,
+  fdatasyncSync,
+  fstatSync,
+  fsyncSync,
+  openSync,
+  write,
+  writeSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { fileError, noop } from '../../../src/internal.js';
@@ -12,6 +22,15 @@ const [writeAt, sync] = [promisify(write), promisify(fdatasync)];
 interface Chunk {
   readonly bytes: Buffer;
   readonly position: number;
+}
+
+// An empty file that was there already has a mode of its own.
+function makePrivate(fd: number): void {
+  try {
+    fchmodSync(fd, 0o600);
+  } catch {
+    // FAT has no modes.
+  }
 }
 
 // Without this, a power loss can take the file's name with it.
@@ -43,6 +62,7 @@ export class LineFile {
   #writing: Promise<void> | undefined;
   #syncing = Promise.resolve();
   #syncTimer: NodeJS.Timeout | undefined;
+  #isFlushing = false;
   #failed = false;
 
   /** `onError` is called once, after which nothing more is written. */
@@ -54,14 +74,17 @@ export class LineFile {
     }
     this.#isRegular = fstatSync(this.#fd).isFile();
     this.#onError = onError;
+    if (this.#isRegular) makePrivate(this.#fd);
     syncFolder(path);
   }
 
-  append(line: string): void {
+  /** An urgent line reaches the kernel before this returns, unless that would mean waiting behind a flush. */
+  append(line: string, isUrgent = false): void {
     if (this.#failed) return;
     this.#backlog += line;
     this.size += line.length;
-    if (this.#backlog.length > MAX_BACKLOG) this.#guard(() => this.#writeNow(this.#takeBacklog()));
+    if (this.#backlog.length > MAX_BACKLOG || (isUrgent && !this.#isFlushing))
+      this.#guard(() => this.#writeNow(this.#takeBacklog()));
     else this.#writing ??= this.#drain();
   }
 
@@ -90,6 +113,7 @@ export class LineFile {
 
   #writeNow({ bytes, position }: Chunk): void {
     for (let done = 0; done < bytes.length;) done += writeSync(this.#fd, bytes, done, undefined, position + done);
+    this.#syncSoon();
   }
 
   async #drain(): Promise<void> {
@@ -101,8 +125,7 @@ export class LineFile {
           done += (await writeAt(this.#fd, bytes, done, bytes.length - done, position + done)).bytesWritten;
         }
         this.#inFlight = undefined;
-        // Real time, since it is the disk that is waited for.
-        this.#syncTimer ??= setTimeout(() => this.#sync(), SYNC_MS).unref();
+        this.#syncSoon();
       }
     } catch (error) {
       this.#fail(error);
@@ -110,10 +133,17 @@ export class LineFile {
     this.#writing = undefined;
   }
 
+  // In real time, since it is the disk that is waited for.
+  #syncSoon(): void {
+    this.#syncTimer ??= setTimeout(() => this.#sync(), SYNC_MS).unref();
+  }
+
   #sync(): void {
     this.#syncing = this.#syncing.then(async () => {
       this.#syncTimer = undefined;
+      this.#isFlushing = true;
       if (this.#isRegular) await sync(this.#fd).then(noop, (error: unknown) => this.#fail(error));
+      this.#isFlushing = false;
     });
   }
 

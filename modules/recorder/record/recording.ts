@@ -1,6 +1,6 @@
 import type { AppInstance } from '../../../src/index.js';
-import { noop, onAbort, toError } from '../../../src/internal.js';
-import { FORMAT, VERSION, type Fact } from '../format/entries.js';
+import { noop, onAbort, toError, WORK_DONE } from '../../../src/internal.js';
+import { FORMAT, isInput, VERSION, type Fact } from '../format/entries.js';
 import type { RecorderContext } from '../recorder.js';
 import { LineFile } from './line-file.js';
 import { makeRoom, MAX_KEPT } from './make-room.js';
@@ -12,6 +12,8 @@ function lineOf(value: object): string {
   return `${JSON.stringify(value).replace(/[^ -~]/g, escape)}\n`;
 }
 
+const toMicros = (ms: number): number => Math.max(0, Math.round(ms * 1000) / 1000);
+
 /** One run of `-record`. When it cannot go on it says so in the app's health, and the app is left to run. */
 export class Recording {
   readonly #context: RecorderContext;
@@ -19,6 +21,8 @@ export class Recording {
   readonly #watching = new AbortController();
   readonly #origin: number;
   readonly #flushWatcher = noop;
+  /** When the app had the inputs of this turn of the event loop. A replay gives it those of one time together. */
+  #turnTime: number | undefined;
   #closing: Promise<void> | undefined;
 
   constructor(app: AppInstance, context: RecorderContext) {
@@ -36,8 +40,7 @@ export class Recording {
     const [program, gopi, date] = [params.EXECNAME, params.GOPIVERSION, clock.date().toISOString()];
     this.#file.append(lineOf({ format: FORMAT, version: VERSION, program, gopi, date }));
     this.#flushWatcher = watchAll(app, this.#watching.signal, flags['record.keys'], this.#note);
-    const cancel = onAbort(app.signal, () => this.#mark({ type: 'stop', failed: app.status().failed }));
-    onAbort(this.#watching.signal, cancel);
+    this.#watchEnding(app);
   }
 
   get isOn(): boolean {
@@ -61,6 +64,22 @@ export class Recording {
     return (this.#closing ??= this.#file?.close());
   }
 
+  #watchEnding(app: AppInstance): void {
+    const cancel = onAbort(app.signal, () => {
+      const isDone = toError(app.signal.reason).message === WORK_DONE;
+      this.#mark({ type: 'stop', cause: app.status().failed ? 'failed' : isDone ? 'done' : 'told' });
+    });
+    // Before the modules halt, so that their close states come after the stop.
+    const onExit = (code: number): void => {
+      if (!app.signal.aborted) this.#mark({ type: 'stop', cause: code === 0 ? 'done' : 'failed' });
+    };
+    process.prependListener('exit', onExit);
+    onAbort(this.#watching.signal, () => {
+      cancel();
+      process.off('exit', onExit);
+    });
+  }
+
   #mark(fact: Fact): void {
     this.#flushWatcher();
     this.#note(fact, this.#context.clock.now());
@@ -68,11 +87,20 @@ export class Recording {
 
   readonly #note = (fact: Fact, timestamp: number): void => {
     if (!this.#file || !this.isOn) return;
-    const line = lineOf({ t: Math.round((timestamp - this.#origin) * 1000) / 1000, ...fact });
+    // An app that hangs in a listener never comes back to write what it was given.
+    const isUrgent = isInput(fact) && this.#turnTime === undefined;
+    const seen = isInput(fact) ? this.#seenAt(timestamp) : timestamp;
+    const age = fact.type === 'ir.receive' ? 0 : toMicros(seen - timestamp);
+    const line = lineOf({ t: toMicros(seen - this.#origin), ...fact, age: age || undefined });
     const limit = this.#context.flags['record.limit'];
-    if (this.#file.size + line.length <= limit * 1e6) this.#file.append(line);
+    if (this.#file.size + line.length <= limit * 1e6) this.#file.append(line, isUrgent);
     else this.#giveUp(`It has reached ${limit} MB, and can be replayed up to there. For more, raise -record.limit.`);
   };
+
+  #seenAt(timestamp: number): number {
+    if (this.#turnTime === undefined) queueMicrotask(() => (this.#turnTime = undefined));
+    return (this.#turnTime = Math.max(this.#turnTime ?? this.#context.clock.now(), timestamp));
+  }
 
   #giveUp(reason: string): void {
     const { health, flags } = this.#context;

@@ -12,6 +12,12 @@ export type Note = (fact: Fact, timestamp: number) => void;
 /** Bytes as a recording has them. */
 export const hexOrNull = (bytes: Uint8Array | null): string | null => bytes && toHex(bytes);
 
+// A screen is left out, also when it is on a bus: it can show a PIN, and how its frames merge depends on the bus's speed.
+function oledAddressIn(app: AppInstance): unknown {
+  const flags: Readonly<Record<string, unknown>> = { ...app.flags };
+  return flags['display.backend'] === 'ssd1306' ? flags['display.address'] : undefined;
+}
+
 /** Notes the pins, and all that the app sends. */
 export function watchOutputs(app: AppInstance, signal: AbortSignal, note: Note): void {
   follow(app, 'hw/gpio', signal, (gpio) => watchPins(gpio, signal, note));
@@ -27,13 +33,16 @@ export function watchOutputs(app: AppInstance, signal: AbortSignal, note: Note):
       { signal },
     ),
   );
-  follow(app, 'hw/i2c', signal, (i2c) =>
+  follow(app, 'hw/i2c', signal, (i2c) => {
+    const screen = oledAddressIn(app);
     i2c.listen(
-      ({ bus, address, write, read, error, timestamp }) =>
-        note({ type: 'i2c', bus, address, write: hexOrNull(write), read: hexOrNull(read), error }, timestamp),
+      ({ bus, address, write, read, error, timestamp }) => {
+        if (address === screen && bus === i2c.defaultBus) return;
+        note({ type: 'i2c', bus, address, write: hexOrNull(write), read: hexOrNull(read), error }, timestamp);
+      },
       { signal },
-    ),
-  );
+    );
+  });
   follow(app, 'hw/spi', signal, (spi) =>
     spi.listen(
       ({ bus, chipSelect, mode, error, timestamp, ...message }) => {

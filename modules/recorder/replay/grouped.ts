@@ -1,28 +1,32 @@
-import { Queue } from '../../../src/internal.js';
-
 /** Items in their order, each in the queue of its key. */
 export class Grouped<Key, Item> {
-  readonly #groups = new Map<Key, { readonly rest: Queue<Item>; first: Item | undefined }>();
+  readonly #groups = new Map<Key, { readonly items: Item[]; taken: number }>();
 
   add(key: Key, item: Item): void {
-    const group = this.#groups.get(key);
-    if (group?.first === undefined) this.#groups.set(key, { rest: new Queue(), first: item });
-    else group.rest.push(item);
+    if (!this.#groups.get(key)?.items.push(item)) this.#groups.set(key, { items: [item], taken: 0 });
   }
 
   keys(): Iterable<Key> {
     return this.#groups.keys();
   }
 
-  first(key: Key): Item | undefined {
-    return this.#groups.get(key)?.first;
+  /** Whether any item of a key has been taken. */
+  hasBegun(key: Key): boolean {
+    return (this.#groups.get(key)?.taken ?? 0) > 0;
   }
 
-  /** Removes the first item of a key, and returns it. */
-  take(key: Key): Item | undefined {
+  /** The first item of a key that is left, or one that many behind it. */
+  first(key: Key, skipped = 0): Item | undefined {
     const group = this.#groups.get(key);
-    const item = group?.first;
-    if (group) group.first = group.rest.size > 0 ? group.rest.shift() : undefined;
+    return group?.items[group.taken + skipped];
+  }
+
+  /** Removes that item, and returns it. */
+  take(key: Key, skipped = 0): Item | undefined {
+    const [group, item] = [this.#groups.get(key), this.first(key, skipped)];
+    if (!group || item === undefined) return undefined;
+    group.items.copyWithin(group.taken + 1, group.taken, group.taken + skipped);
+    group.taken++;
     return item;
   }
 }

@@ -5,14 +5,7 @@ import type { Entry } from '../format/entries.js';
 import type { Tape } from '../format/read.js';
 import { answerBuses } from './buses.js';
 import { DevicePlayer, isDeviceEntry } from './devices.js';
-import { isSensed, PinPlayer, type Sensed } from './pins.js';
-
-/** What the recorded hardware needs to know of the replay, and tells it. */
-export interface Progress {
-  isOver(): boolean;
-  /** The app has claimed or read a pin, as in this entry. */
-  reached(entry: Sensed): void;
-}
+import { isSensed, PinPlayer, type Progress } from './pins.js';
 
 /** Makes the app's simulators behave as the recorded hardware did. */
 export class RecordedHardware {
@@ -24,7 +17,7 @@ export class RecordedHardware {
   constructor({ path, entries }: Tape, app: AppInstance, signal: AbortSignal, progress: Progress) {
     this.#path = path;
     this.#app = app;
-    this.#pins = new PinPlayer(entries, (entry) => progress.reached(entry));
+    this.#pins = new PinPlayer(entries, progress);
     this.#devices = new DevicePlayer(entries);
     useBoardOf(entries, app);
     answerBuses(entries, app, signal, () => progress.isOver());

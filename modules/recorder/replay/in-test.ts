@@ -1,7 +1,7 @@
 // Runs a whole app against a recording, on a virtual clock that it moves by itself.
-import { AppInstance, combineErrors, defineModule, systemClock } from '../../../src/index.js';
+import { AppInstance, combineErrors, defineModule, Registry, systemClock } from '../../../src/index.js';
 import type { App, FlagDeclarations, Module } from '../../../src/index.js';
-import { badValue, checkOptions, noop } from '../../../src/internal.js';
+import { APP_OPTIONS, badValue, checkOptions, noop, TASK_OPTIONS } from '../../../src/internal.js';
 import { VirtualClock } from '../../../src/testing.js';
 import { recorder } from '../module.js';
 import type { ReplayOptions, ReplayProgress, ReplayResult } from '../types.js';
@@ -27,12 +27,8 @@ export async function replayInTest<Modules extends readonly Module[], Flags exte
   options: ReplayOptions<Modules, Flags>,
 ): Promise<ReplayResult<App<Modules, Flags>>> {
   if (typeof path !== 'string' || path === '') throw badValue('The recording', path, "a file's path");
-  checkOptions(
-    'replay',
-    options,
-    Object.keys(Object(options) as object).filter((name) => name !== 'clock'),
-  );
-  const { main, background, waitForStart, modules = [], args = [], ...rest } = options;
+  checkOptions('replay', options, [...APP_OPTIONS.filter((name) => name !== 'clock'), ...TASK_OPTIONS]);
+  const { main, background, waitForStart, modules: listed = [], args = [], ...rest } = options;
   const clock = new VirtualClock();
   let progress = (): ReplayProgress | null => null;
   const calendar = defineModule({
@@ -41,19 +37,27 @@ export async function replayInTest<Modules extends readonly Module[], Flags exte
     open: (context) => void (progress = () => context.recorder.replay),
     observe: () => clock.setDate(new Date(progress()?.recording.date ?? 0)),
   });
+  const hasHardware = new Registry(listed).modules.some(({ flags }) => 'sim' in flags);
   const opening = AppInstance.open({
     env: {},
     configFile: false,
     ...rest,
-    modules: [calendar, ...modules],
-    args: ['-sim', `-replay=${path}`, ...args],
+    // The app may list the recorder as optional, which here it is not.
+    modules: [calendar, ...listed.filter(({ name }) => name !== recorder.name)],
+    args: [...(hasHardware ? ['-sim'] : []), `-replay=${path}`, ...args],
     clock,
   });
-  const app = (await drive(clock, opening, () => false)) as unknown as App<Modules, Flags>;
-  // Every failure, also one that comes while the modules close, is thrown below.
-  app.logUnreported = noop;
-  const running = app.run({ main, background, waitForStart }).finally(() => app.close());
-  await drive(clock, running, () => !app.signal.aborted);
+  let signal: AbortSignal | undefined;
+  // The tasks start straight from the opening, before the clock can move between the two.
+  const running = opening.then(async (opened) => {
+    const app = opened as unknown as App<Modules, Flags>;
+    signal = app.signal;
+    // Every failure, also one that comes while the modules close, is thrown below.
+    app.logUnreported = noop;
+    await app.run({ main, background, waitForStart }).finally(() => app.close());
+    return app;
+  });
+  const app = await drive(clock, running, () => signal?.aborted === false);
   const failure = combineErrors(app.failures);
   if (failure) throw failure;
   return { ...(progress() as ReplayProgress), app };

@@ -42,15 +42,29 @@ function action(output: Output, bytes: (hex: string) => string): string {
       return parts.join(', ') || (write === null ? 'read' : 'probe');
     }
     case 'spi': {
-      const parts = output.segments.map(({ length, write, read }) =>
-        write === null ? `read ${length}` : `${read === null ? 'write' : 'transfer'} ${bytes(write)}`,
-      );
+      const parts = output.segments.map(({ length, write, read, deselect }) => {
+        const part = write === null ? `read ${length}` : `${read === null ? 'write' : 'transfer'} ${bytes(write)}`;
+        return deselect ? `${part}, deselect` : part;
+      });
       return `mode ${output.mode}, ${parts.join(', ')}`;
     }
     case 'ir.send':
       return `${bytes(output.pulses.join(' '))} µs${output.carrierHz === null ? '' : ` at ${output.carrierHz} Hz`}`;
   }
 }
+
+/** Whether it is a transaction with a chip. */
+export const isOnBus = ({ type }: Output): boolean => type === 'i2c' || type === 'spi';
+
+/** Whether it asks a chip for something. */
+export function isRead(output: Output): boolean {
+  return output.type === 'i2c'
+    ? output.read !== null
+    : output.type === 'spi' && output.segments.some(({ read }) => read !== null);
+}
+
+/** The whole of an output, in words. */
+export const signatureOf = (output: Output): string => `${channelOf(output)} ${action(output, String)}`;
 
 /** Whether two outputs of one channel put the same on the wires. */
 export function isSame(a: Output, b: Output): boolean {

@@ -1,6 +1,6 @@
 import { simulation } from '../../../src/index.js';
 import type { Gpio, GpioSimulator, PinActivity } from '../../gpio/index.js';
-import type { Entry } from '../format/entries.js';
+import { timeOf, type Entry } from '../format/entries.js';
 import { Grouped } from './grouped.js';
 
 /** What the app learned of a pin's level. */
@@ -9,6 +9,19 @@ export type Sensed = Entry<'gpio.input' | 'gpio.read' | 'gpio.edge'>;
 /** Whether an entry is this class's to play. */
 export const isSensed = (entry: Entry): entry is Sensed =>
   entry.type === 'gpio.input' || entry.type === 'gpio.read' || entry.type === 'gpio.edge';
+
+/** What the recorded hardware needs to know of the replay, and tells it. */
+export interface Progress {
+  /** Whether the recording has no more to say. */
+  isOver(): boolean;
+  /** The app has claimed or read a pin, as in this entry. */
+  reached(entry: Sensed): void;
+  /** The app has read a pin and found nothing new, as it did at about `t`. */
+  polled(pin: number, t: number): void;
+}
+
+/** So many reads after the end of a recording are a loop that waits for a change which was cut off. */
+const SPIN_READS = 10_000;
 
 /**
  * Plays the levels of inputs. A polled level is put on its wire after as many reads as came before it in the
@@ -20,14 +33,14 @@ export class PinPlayer {
   readonly #reads = new Map<number, number>();
   /** Each pin's debounce in the recording, and in this app. */
   readonly #debounces = { recorded: new Map<number, number>(), present: new Map<number, number>() };
-  readonly #onReached: (entry: Sensed) => void;
+  readonly #lastTimes = new Map<number, number>();
+  readonly #progress: Progress;
   #simulator: GpioSimulator | undefined;
   #lineCount = 0;
 
-  /** `onReached` is told of the entries that the app has come to by itself. */
-  constructor(entries: readonly Entry[], onReached: (entry: Sensed) => void) {
+  constructor(entries: readonly Entry[], progress: Progress) {
     for (const entry of entries) if (isSensed(entry)) this.#waiting.add(entry.pin, entry);
-    this.#onReached = onReached;
+    this.#progress = progress;
   }
 
   attach(gpio: Gpio, signal: AbortSignal): void {
@@ -59,12 +72,12 @@ export class PinPlayer {
     const extra = (this.#debounces.present.get(pin) ?? 0) - debounced;
     for (let edge = first; ;) {
       this.#simulator?.inject(pin, edge.level, {
-        timestamp: firstTimestamp + (edge.t - first.t),
+        timestamp: firstTimestamp + (timeOf(edge) - timeOf(first)),
         debounced,
         lost: edge.lost,
       });
       const next = this.#waiting.first(pin);
-      if (extra <= 0 || next?.type !== 'gpio.edge' || next.t - edge.t >= extra) return;
+      if (extra <= 0 || next?.type !== 'gpio.edge' || timeOf(next) - timeOf(edge) >= extra) return;
       this.#pass((edge = next));
     }
   }
@@ -75,20 +88,31 @@ export class PinPlayer {
     const reads = this.#reads.get(pin) ?? 0;
     const next = this.#waiting.first(pin);
     if (type === 'read' && next?.type === 'gpio.read' && reads >= next.after) this.#reach(next);
-    else if (type === 'read') this.#reads.set(pin, reads + 1);
+    else if (type === 'read') this.#countRead(pin, reads + 1, next);
     else if (type === 'input' && next?.type === 'gpio.input') this.#reach(next);
     // This also runs between an edge and the app's listeners, which may read the pin.
     this.#prepare(pin);
   }
 
+  #countRead(pin: number, reads: number, next: Sensed | undefined): void {
+    const last = this.#lastTimes.get(pin);
+    this.#reads.set(pin, reads);
+    if (next?.type === 'gpio.read' && last !== undefined) {
+      this.#progress.polled(pin, last + ((next.t - last) * reads) / (next.after + 1));
+    } else if (!next && reads % SPIN_READS === 0 && this.#progress.isOver()) {
+      this.#simulator?.preset(pin, this.#simulator.level(pin) === 0);
+    }
+  }
+
   #reach(entry: Sensed): void {
     this.#pass(entry);
-    this.#onReached(entry);
+    this.#progress.reached(entry);
   }
 
   #pass(entry: Sensed): void {
     this.#waiting.take(entry.pin);
     this.#reads.set(entry.pin, 0);
+    this.#lastTimes.set(entry.pin, entry.t);
     if (entry.type === 'gpio.input') this.#debounces.recorded.set(entry.pin, entry.debounce);
   }
 

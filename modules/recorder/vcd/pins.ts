@@ -1,5 +1,5 @@
 // The wires of GPIO, PWM, keys and infrared.
-import type { Entry } from '../format/entries.js';
+import { timeOf, type Entry } from '../format/entries.js';
 import { microsOf, type Change, type Track } from './changes.js';
 
 /** A pin with more pulses than this is drawn as unknown, which keeps the file under about 50 MB for each. */
@@ -13,7 +13,7 @@ export type GpioEntry = Entry<'gpio.input' | 'gpio.read' | 'gpio.edge' | 'gpio.w
 /** An edge is written when the app reads it, which can be after things that happened later. */
 export function gpioTrack(wire: string, entries: readonly GpioEntry[]): Track {
   const changes = entries.map((entry): Change => {
-    return [microsOf(entry.t), wire, entry.type === 'gpio.release' ? 'z' : (entry.level ?? 'x')];
+    return [microsOf(timeOf(entry)), wire, entry.type === 'gpio.release' ? 'z' : (entry.level ?? 'x')];
   });
   changes.sort(([a], [b]) => a - b);
   // sigrok draws an unknown level as low, and a pulled-up button would seem to begin with a press.
@@ -22,7 +22,7 @@ export function gpioTrack(wire: string, entries: readonly GpioEntry[]): Track {
 
 /** High while the key is down. */
 export function keyTrack(wire: string, entries: readonly Entry<'input.key'>[]): Track {
-  const changes = entries.map(({ t, event }): Change => [microsOf(t), wire, event === 'keyrelease' ? 0 : 1]);
+  const changes = entries.map((entry): Change => [microsOf(timeOf(entry)), wire, entry.event === 'keyrelease' ? 0 : 1]);
   return { wires: { [wire]: 0 }, changes: changes.sort(([a], [b]) => a - b) };
 }
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { gpio } from 'gopi/gpio';
 import { describeRecording, recorder } from 'gopi/recorder';
+import { simulated } from 'gopi/testing';
 import { LineFile } from '../../../modules/recorder/record/line-file.js';
 import { openApp } from '../../support/apps.js';
 import { turn, until } from '../../support/async.js';
@@ -16,7 +17,7 @@ const recordTo = (t, path, ...args) =>
 
 describe("a recording's file", () => {
   test('is private, is written while the app runs, and ends with the close states', async (t) => {
-    const path = join(scratchFolder(t), 'run.jsonl');
+    const path = scratchFile(t, '');
     const app = await recordTo(t, path);
     app.gpio.output(27, { initial: 1, onClose: 'low' }).write(1);
     app.gpio.output(22, { activeLow: true });
@@ -28,6 +29,15 @@ describe("a recording's file", () => {
       ['board', 'start', 'gpio.write 27 1', 'gpio.write 22 1', 'stop', 'gpio.release 22', 'gpio.write 27 0', 'end'],
     );
     assert.equal(statSync(path).mode & 0o777, 0o600);
+  });
+
+  test('has an input before the app does, which may hang on it', async (t) => {
+    const path = scratchFile(t, '');
+    const app = await recordTo(t, path);
+    let written;
+    app.gpio.input(17, { edge: 'both' }).listen(() => (written = entriesIn(path).at(-1).type));
+    simulated(app.gpio).drive(17, 1);
+    assert.equal(written, 'gpio.edge');
   });
 
   test('goes on through the restart of a module', async (t) => {
@@ -100,7 +110,7 @@ describe("a recording's file", () => {
 
   test('has every line in order, however writes that block overtake those that do not', async (t) => {
     const path = join(scratchFolder(t), 'lines');
-    const steps = fc.array(fc.constantFrom('short', 'short', 'long', 'turn', 'turn', 'flush'), { maxLength: 12 });
+    const steps = fc.array(fc.constantFrom('short', 'urgent', 'long', 'turn', 'turn', 'flush'), { maxLength: 12 });
     const property = fc.asyncProperty(steps, async (actions) => {
       const file = new LineFile(path, assert.ifError);
       let all = '';
@@ -111,7 +121,7 @@ describe("a recording's file", () => {
           file.flushNow();
           assert.ok(readFileSync(path, 'latin1') === all);
         } else {
-          file.append(line);
+          file.append(line, action === 'urgent');
           all += line;
         }
       }

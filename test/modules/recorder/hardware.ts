@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { defineModule } from 'gopi';
 import { gpio } from 'gopi/gpio';
+import { graphics } from 'gopi/graphics';
 import { i2c, RegisterChip } from 'gopi/i2c';
 import { input } from 'gopi/input';
 import { lirc } from 'gopi/lirc';
@@ -109,6 +110,48 @@ describe('a recording carries', () => {
     });
     const failure = play(await record(t, writing(500)), writing(501));
     await assert.rejects(failure, { expected: /write \.\.\.0{8}ab0+\.\.\.$/, actual: /write \.\.\.0{10}ab0+\.\.\.$/ });
+  });
+
+  test('a break in the chip select, and nothing of an OLED', async (t) => {
+    const flash = (deselect) => ({
+      modules: [spi, graphics],
+      args: ['-display.backend=ssd1306'],
+      main: (app) => void app.spi.device().transactionSync([{ write: [6], deselect }, { write: [2] }]),
+    });
+    const path = await record(t, flash(true));
+    assert.doesNotMatch(readFileSync(path, 'utf8'), /"i2c"/);
+    await play(path, flash(true));
+    await assert.rejects(play(path, flash(false)), { expected: 'SPI 0.0 mode 0, write 06, deselect, write 02' });
+  });
+
+  test('edges that waited through a stall, which come together and with their own times', async (t) => {
+    const edge = (level, age) => ({ t: 900, type: 'gpio.edge', pin: 4, level, age });
+    const write = (level) => ({ t: 901, type: 'gpio.write', pin: 5, level });
+    const claim = { t: 1, type: 'gpio.input', pin: 4, level: 0, debounce: 0, after: 0 };
+    const path = recordingOf(t, [{ t: 0, type: 'start' }, claim, edge(1, 800), edge(0, 100), write(1), write(0)]);
+    const ages = [];
+    const main = async (app, { signal }) => {
+      for await (const { level, timestamp } of app.gpio.input(4, { edge: 'both' }).subscribe({ signal })) {
+        ages.push(app.clock.now() - timestamp);
+        app.gpio.writePin(5, level);
+      }
+    };
+    assert.deepEqual([(await play(path, { modules: [gpio], main })).outputs, ages], [2, [800, 100]]);
+  });
+
+  test('a wait for a pin that was cut off, which then ends', async (t) => {
+    const path = recordingOf(t, [
+      { t: 0, type: 'start' },
+      { t: 1, type: 'gpio.read', pin: 4, level: 0, after: 0 },
+    ]);
+    let reads = 0;
+    await play(path, {
+      modules: [gpio],
+      main(app) {
+        while (!app.gpio.readPin(4) && reads < 1e5) reads++;
+      },
+    });
+    assert.ok(reads > 1 && reads < 1e5);
   });
 
   test('infrared both ways, and PWM', async (t) => {

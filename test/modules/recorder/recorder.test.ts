@@ -2,5 +2,6 @@
 import './files.js';
 import './format.js';
 import './hardware.js';
+import './pacing.js';
 import './replay.js';
 import './vcd.js';

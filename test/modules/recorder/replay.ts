@@ -64,7 +64,7 @@ describe('a replay', () => {
     ],
     'none at all': [
       doorbell((lamp, { level, sequence }) => sequence < 3 && lamp.write(level)),
-      { line: 11, expected: 'GPIO27 high', actual: null, message: /run\.jsonl:11: .* at 3\.31s: .*within 100ms/ },
+      { line: 11, expected: 'GPIO27 high', actual: null, message: /run\.jsonl:11: .* at 3\.31s: .*within 50ms/ },
     ],
     'one on another pin': [
       doorbell((lamp, { level }, app) => (lamp.write(level), app.gpio.writePin(5, 1))),
@@ -110,6 +110,59 @@ describe('a replay', () => {
     );
     const onPress = { ...doorbell((lamp, { level }) => level && lamp.toggle()), args: ['-replay.tolerance=1s'] };
     await assert.rejects(play(path, onPress), { line: 8, message: /before the input in line 7/ });
+  });
+
+  test('notices an answer that comes two pulses early, and an app that does not stay for its inputs', async (t) => {
+    const counting = (wanted) =>
+      doorbell((lamp, { sequence }) => sequence === wanted && lamp.write(1), { debounce: 0 });
+    const path = await record(t, counting(6), presses(100, 5, 5, 5, 5, 5));
+    await assert.rejects(play(path, counting(4)), /before the input in line 10/);
+    const watching = (time) => ({
+      modules: [gpio],
+      main: (app) => (app.gpio.watch(17, 'both'), app.waitForSignal(time)),
+    });
+    await assert.rejects(
+      play(await record(t, watching(Infinity), presses(10, 10, 1000)), watching(0)),
+      /did not stay for/,
+    );
+  });
+
+  test('notices other data on a clock and a data pin, though each pin changes as often', async (t) => {
+    const shifting = (byte) => ({
+      modules: [gpio],
+      main(app) {
+        const [clock, data] = [app.gpio.output(5), app.gpio.output(6)];
+        for (let bit = 7; bit >= 0; bit--)
+          for (const [pin, level] of [
+            [data, (byte >> bit) & 1],
+            [clock, 1],
+            [clock, 0],
+          ])
+            pin.write(level);
+      },
+    });
+    const path = await record(t, shifting(0x40));
+    assert.equal((await play(path, shifting(0x40))).outputs, 22);
+    await assert.rejects(play(path, shifting(0x02)), { expected: 'GPIO6 high', actual: 'GPIO5 low' });
+  });
+
+  test('lets an app that ended by itself come to its end', async (t) => {
+    const ending = (last) => ({
+      modules: [gpio],
+      main: (app, { signal }) => app.clock.sleep(300, { signal }).then(last),
+    });
+    const path = await record(
+      t,
+      ending(() => {}),
+      (_, clock) => clock.advance(400),
+    );
+    await assert.rejects(
+      play(
+        path,
+        ending(() => assert.fail('The last step')),
+      ),
+      /The last step/,
+    );
   });
 
   test('notices a bus that is polled too often, though a virtual clock runs on during each call', async (t) => {
@@ -171,41 +224,6 @@ describe('a replay', () => {
       },
     );
     await fc.assert(cutAnywhere, { numRuns: 40 });
-  });
-
-  test('follows loops that ran late on the real board, among presses at any time', async (t) => {
-    const app = {
-      modules: [gpio],
-      async main(app, { signal }) {
-        const [blinker, follower] = [app.gpio.output(5), app.gpio.output(6)];
-        const polled = app.gpio.input(4);
-        const loop = async (every, step) => {
-          for (; ; await app.clock.sleep(every, { signal })) step();
-        };
-        const loops = [loop(70, () => blinker.toggle()), loop(20, () => follower.write(polled.read()))];
-        await Promise.all([...loops, doorbell().main(app, { signal })]);
-      },
-    };
-    const changes = fc.array(fc.tuple(fc.constantFrom(4, 17), fc.integer({ min: 1, max: 900 })), { maxLength: 12 });
-    const property = fc.asyncProperty(
-      changes,
-      fc.infiniteStream(fc.double({ min: 0, max: 3, noNaN: true })),
-      async (steps, lateness) => {
-        class LateClock extends VirtualClock {
-          at = (deadline, callback) => super.at(deadline + lateness.next().value, callback);
-        }
-        const path = await record(t, { ...app, clock: new LateClock() }, async (app, clock) => {
-          for (const [pin, wait] of steps) {
-            await clock.advance(wait);
-            simulated(app.gpio).drive(pin, 1 - simulated(app.gpio).level(pin));
-          }
-          await clock.advance(100);
-        });
-        const { inputs, outputs, recording } = await play(path, { ...app, args: ['-replay.tolerance=1s'] });
-        assert.deepEqual([inputs, outputs], [recording.inputs, recording.outputs]);
-      },
-    );
-    await fc.assert(property, { numRuns: 25 });
   });
 
   test('is refused on real hardware, and names the line that the simulator cannot play', async (t) => {

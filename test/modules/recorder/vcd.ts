@@ -26,7 +26,7 @@ describe('a VCD export', () => {
       { t: 1, type: 'gpio.input', pin: 17, level: 1, debounce: 0, after: 0 },
       { t: 1, type: 'gpio.write', pin: 5, level: 0 },
       { t: 9, type: 'gpio.write', pin: 5, level: 1 },
-      { t: 7.25, type: 'gpio.edge', pin: 17, level: 0 },
+      { t: 9.5, type: 'gpio.edge', pin: 17, level: 0, age: 2.25 },
       { t: 10, type: 'input.key', device: 1, event: 'keypress', key: 'BTN_LEFT' },
       { t: 12, type: 'gpio.release', pin: 5 },
     ]);

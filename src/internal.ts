@@ -1,8 +1,10 @@
 // What gopi's own modules may use of the core, beside index.ts. None of it is exported to users.
 export { noop, onAbort } from './abort.js';
 export type { NoFlags } from './app/module.js';
+/** @internal */
 export { APP_OPTIONS } from './app/options.js';
-export type { Pacer, ScopedClock } from './app/scoped-clock.js';
+export { ScopedClock, type Pacer } from './app/scoped-clock.js';
+/** @internal */
 export { TASK_OPTIONS, WORK_DONE } from './app/tasks.js';
 export { badValue, checkChoice, checkFunction, checkInteger, checkOptions, listChoices } from './checks.js';
 export { parseDelay, parsePeriod } from './duration.js';

@@ -23,10 +23,13 @@ export interface AppView {
   readonly node: NodeView;
   readonly modules: readonly NodeView[];
   readonly health: NodeView['health'];
+  /** Why it failed. */
+  readonly failure: string | null;
   /** When it started, on its clock. */
   readonly startTime: number;
   readonly board: string | null;
-  readonly simulated: boolean;
+  /** Only a simulated board can be worked, and not while a replay is compared. */
+  readonly mode: 'simulated' | 'replaying' | 'watching';
   readonly has: Readonly<Record<'pins' | 'buses' | 'input' | 'infrared' | 'log', boolean>>;
 }
 
@@ -55,14 +58,14 @@ export interface SensorView {
   readonly hasRegisters: boolean;
 }
 
-/** A metric, with its recent samples as times and values. */
+/** A metric, with its recent samples as a time, the lowest value and the highest. */
 export interface MetricView {
   readonly name: string;
   readonly labels: string;
   readonly help: string;
   readonly unit: string;
   readonly value: number | null;
-  readonly points: readonly (readonly [number, number])[];
+  readonly points: readonly (readonly [number, number, number])[];
 }
 
 /** The picture is fetched when `sequence` changes. */
@@ -85,6 +88,8 @@ export interface Step extends Numbered {
   level: 0 | 1 | null;
   end: number;
   edges: number;
+  /** For a level that was only looked at: when it was last seen. It may have changed unseen, before or after. */
+  seen?: number;
   pwm?: { readonly period: number; readonly dutyCycle: number; readonly inversed: boolean };
 }
 
@@ -100,6 +105,9 @@ export interface Row extends Numbered {
 
 /** How many steps of a pin, and rows of a list, the server and the page each keep. */
 export const KEPT = { steps: 4096, rows: 300 } as const;
+
+/** A level that is looked at again within this time is drawn as if it had stayed. */
+export const SAMPLE_GAP_MS = 600;
 
 /** The parts that are sent whole when they change. */
 export interface Snapshots {

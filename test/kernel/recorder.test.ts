@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { copyFileSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import { gpio } from 'gopi/gpio';
 import { inspector } from 'gopi/inspector';
 import { describeRecording, recorder } from 'gopi/recorder';
@@ -133,6 +134,24 @@ describe('a recording of real hardware', () => {
 });
 
 describe('the inspector on real pins', () => {
+  test('makes up nothing between the edges of a pin that reports one kind', async (t) => {
+    const wires = freshWires(t);
+    const app = await openApp(t, { modules: [gpio, inspector], args: ['-inspect.port=0'] });
+    const edges = app.gpio.input(17, { edge: 'rising' }).subscribe();
+    const times = [];
+    for (let pulse = 0; pulse < 2; pulse++) {
+      await setTimeout(20);
+      wires.drive(17, 1);
+      times.push((await edges.next()).value.timestamp);
+      wires.drive(17, 0);
+    }
+    const steps = (await watchPage(t, app.inspector.url)).items(17).filter(({ edges }) => edges > 0);
+    assert.deepEqual(
+      steps.map(({ t, seen, level }) => [t, seen, level]),
+      times.map((time) => [time, time, 1]),
+    );
+  });
+
   test('shows them, claims none, and refuses to work them', async (t) => {
     const wires = freshWires(t);
     wires.occupy(6, 'other <b>');
@@ -146,14 +165,15 @@ describe('the inspector on real pins', () => {
     wires.drive(4, 1);
     await until(() => [17, 27, 4].map(brief).join() === 'input 1 test,output 1 lamp,input 1 test');
     assert.equal(page.pin(6).owner, 'other <b>');
-    assert.deepEqual([17, 27, 4].map(page.levels), [
-      [0, 1],
+    assert.deepEqual([17, 27].map(page.levels), [
       [0, 1],
       [0, 1],
     ]);
+    // GPIO4 reports nothing, so all that is known of it comes from looking.
+    assert.deepEqual([...new Set(page.items(4).map(({ seen }) => typeof seen))], ['number']);
 
     const { status, text } = await act(app.inspector.url, { type: 'pin', pin: 17, held: true });
-    assert.deepEqual([status, page.state.app.simulated], [403, false]);
+    assert.deepEqual([status, page.state.app.mode], [403, 'watching']);
     assert.match(text, /only watches/);
     assert.deepEqual(wires.changes(), ['17 1', '4 1', '27 1']);
     const used = tool('gpioinfo', 'gpiochip0')

@@ -7,12 +7,14 @@ import { input } from 'gopi/input';
 import { inspector } from 'gopi/inspector';
 import { keymap } from 'gopi/keymap';
 import { metrics } from 'gopi/metrics';
+import { pwm } from 'gopi/pwm';
 import { simulated } from 'gopi/testing';
 import { openApp } from '../support/apps.js';
 import { take, until } from '../support/async.js';
 import { launch, PHONE, startExample, visit } from '../support/browser.js';
 import { scratchFile } from '../support/files.js';
-import { openInspected } from '../support/inspector.js';
+import { act, openInspected } from '../support/inspector.js';
+import { program, startNode } from '../support/programs.js';
 
 let browser;
 before(async () => (browser = await launch()));
@@ -56,6 +58,8 @@ test("a click on the doorbell's button lights its lamp, and so does a hold until
   doorbell.child.kill('SIGINT');
   assert.equal((await doorbell.finished).status, 0);
   await shows(page, '.bar', 'Not connected');
+  await shows(page, '.bar', 'Stopped');
+  await reaches(page, 'GPIO27', 'low');
 });
 
 test('on a phone everything fits, a tap works a pin, and a sensor moves the fan', async (t) => {
@@ -65,7 +69,7 @@ test('on a phone everything fits, a tap works a pin, and a sensor moves the fan'
   await page.locator('#remote').getByRole('button').tap();
   await reaches(page, 'GPIO27', 'low');
   for (const [label, value] of [
-    ['Temperature celsius', '30'],
+    ['Temperature, °C', '30'],
     ['Volts[0]', '0.5'],
   ]) {
     await page.getByLabel(label).first().fill(value);
@@ -125,16 +129,33 @@ test('text from outside stays text, wherever it shows', async (t) => {
   assert.deepEqual([await page.locator('img').count(), await page.locator('script').count()], [0, 1]);
 });
 
-test(
-  'a page for a board that is not simulated has nothing to work',
-  { skip: process.platform !== 'linux' },
-  async (t) => {
-    const app = await openApp(t, { modules: [metrics, inspector], args: ['-inspect.port=0'] });
-    const page = await visit(t, browser, app.inspector.url);
-    await shows(page, '.bar', 'Watching only');
-    assert.deepEqual(
-      [await page.locator('.pad').count(), await page.locator('.pad:enabled, input:visible').count()],
-      [40, 0],
-    );
-  },
-);
+test('a board that is not simulated has nothing to work', async (t) => {
+  const far = startNode(t, [program('gopi'), 'serve', '-sim', '-share.gpio=17,27', '-rpc.port=0', '-verbose']);
+  await far.printed(/(127\.0\.0\.1|localhost):\d+\s/);
+  const [address] = /(127\.0\.0\.1|localhost):\d+/.exec(far.output.stdout + far.output.stderr);
+  const app = await openApp(t, { modules: [gpio, inspector], args: ['-inspect.port=0', `-remote=${address}`] });
+  app.gpio.input(17, { pull: 'up', edge: 'both' });
+  const page = await visit(t, browser, app.inspector.url);
+  await shows(page, '.bar', 'Watching only');
+  await reaches(page, 'GPIO17', 'high');
+  assert.equal(await page.locator('.pad:enabled, input:visible').count(), 0);
+  assert.equal((await act(app.inspector.url, { type: 'pin', pin: 17, held: true })).status, 403);
+  await app.close();
+});
+
+test('a pulse can be measured, and a failure stays on the page with its reason', async (t) => {
+  const app = await openInspected(t, [pwm]);
+  await app.pwm.open(18, { period: '20ms', pulseWidth: '1.5ms' });
+  const page = await visit(t, browser, app.inspector.url);
+  await shows(page, '#header', 'pwm 7.5%');
+  const { width } = await page.locator('#scope').boundingBox();
+  await page.locator('#scope').hover({ position: { x: width - 3, y: 20 } });
+  await shows(page, '#waveforms', 'GPIO18 1.5 ms every 20 ms');
+  app.fail(new Error('The servo is stuck'));
+  await app.close();
+  await shows(page, '#failure', 'The servo is stuck');
+  assert.deepEqual(
+    [await page.locator('.pad:visible').count(), await page.locator('#mode').innerText()],
+    [40, 'Simulated'],
+  );
+});

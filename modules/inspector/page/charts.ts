@@ -1,6 +1,6 @@
 // A small chart for each metric.
 import type { MetricView } from '../protocol.js';
-import { find, html, svg } from './dom.js';
+import { find, html, setChildren, svg } from './dom.js';
 import { formatNumber, formatSpan, formatUptime } from './format.js';
 
 const [WIDTH, HEIGHT] = [200, 44];
@@ -17,19 +17,19 @@ function formatValue(value: number | null, unit: string): string {
 }
 
 function chart({ name, labels, help, unit, value, points }: MetricView): HTMLElement {
-  const values = points.map(([, each]) => each);
+  const values = points.flatMap(([, ...range]) => range);
   const [min, max] = [Math.min(...values), Math.max(...values)];
   const [start = 0, end = 0] = [points[0]?.[0], points.at(-1)?.[0]];
   const yOf = (each: number): number => (max > min ? 3 + ((max - each) / (max - min)) * (HEIGHT - 8) : HEIGHT / 2);
-  const places = points.map(
-    ([time, each]) => `${(((time - start) / (end - start || 1)) * WIDTH).toFixed(1)},${yOf(each).toFixed(1)}`,
+  const places = points.flatMap(([time, ...range]) =>
+    range.map((each) => `${(((time - start) / (end - start || 1)) * WIDTH).toFixed(1)},${yOf(each).toFixed(1)}`),
   );
-  const line = places.length === 1 ? `0,${HEIGHT / 2} ${WIDTH},${HEIGHT / 2}` : places.join(' ');
+  const line = points.length === 1 ? `0,${HEIGHT / 2} ${WIDTH},${HEIGHT / 2}` : places.join(' ');
   const shapes = [
     svg('polygon', { points: `0,${HEIGHT} ${line} ${WIDTH},${HEIGHT}` }),
     svg('polyline', { points: line }),
   ];
-  const range = max > min ? `${formatValue(min, unit)} to ${formatValue(max, unit)}` : 'Steady';
+  const range = max > min ? `${formatValue(min, unit)} to ${formatValue(max, unit)} in` : 'Steady for';
   const title = Object.hasOwn(TITLES, name) ? TITLES[name] : name;
   return html(
     'figure',
@@ -41,12 +41,12 @@ function chart({ name, labels, help, unit, value, points }: MetricView): HTMLEle
       { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: 'none', 'aria-hidden': 'true' },
       ...(line ? shapes : []),
     ),
-    html('small', {}, end > start ? `${range} in ${formatUptime(end - start)}` : '\u00a0'),
+    html('small', {}, end - start >= 1000 ? `${range} ${formatUptime(end - start)}` : '\u00a0'),
   );
 }
 
 /** Shows the metrics. */
 export function showCharts(metrics: readonly MetricView[]): void {
   find('#metrics').hidden = metrics.length === 0;
-  find('#charts').replaceChildren(...metrics.map(chart));
+  setChildren(find('#charts'), metrics.map(chart));
 }

@@ -1,18 +1,22 @@
 // The simulated world around the board: a keyboard, a remote and sensors.
 import type { AppView, SensorView } from '../protocol.js';
 import { find, html } from './dom.js';
+import { capitalise } from './format.js';
 import { attachKeyboard } from './keyboard.js';
 import { act, notify } from './link.js';
 
 const fields = new Map<string, HTMLInputElement>();
 let layout = '';
 
-/** `temperatureCelsius` becomes `Temperature celsius`. */
-const wordsOf = (name: string): string =>
-  name
-    .replace(/([a-z])(?=[A-Z])/g, '$1 ')
-    .toLowerCase()
-    .replace(/./, (first) => first.toUpperCase());
+const UNITS: Readonly<Record<string, string>> = { celsius: '°C', pascals: 'Pa', percent: '%', volts: 'V' };
+
+/** `temperatureCelsius` becomes `Temperature, °C`. */
+function wordsOf(name: string): string {
+  const words = name.replace(/([a-z])(?=[A-Z])/g, '$1 ').toLowerCase();
+  return capitalise(
+    words.replace(/ (celsius|pascals|percent|volts)$/, (_, unit: string) => `, ${UNITS[unit] ?? unit}`),
+  );
+}
 
 function valueField({ id }: SensorView, name: string, isSwitch: boolean): HTMLElement {
   const input = html('input', isSwitch ? { type: 'checkbox' } : { type: 'number', step: 'any' });
@@ -63,8 +67,8 @@ export function showSensors(sensors: readonly SensorView[]): void {
 }
 
 /** Shows the controls that the app has a use for, and none on a real board. */
-export function showControls({ simulated, has }: AppView): void {
-  find('#controls').hidden = !simulated;
+export function showControls({ mode, has }: AppView): void {
+  find('#controls').hidden = mode !== 'simulated';
   find('#keyboard').hidden = !has.input;
   find('#remote').hidden = !has.infrared;
 }

@@ -36,3 +36,16 @@ export function find(selector: string, type = HTMLElement): HTMLElement {
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
+
+/** Gives an element these children, and keeps those that are the same already, for the same reason. */
+export function setChildren(parent: Element, children: readonly Element[]): void {
+  children.forEach((child, index) => {
+    const old = parent.children[index];
+    if (!old) parent.append(child);
+    else if (old.isEqualNode(child)) return;
+    else if (old instanceof HTMLDivElement && old.cloneNode().isEqualNode(child.cloneNode()))
+      setChildren(old, [...child.children]);
+    else old.replaceWith(child);
+  });
+  while (parent.children.length > children.length) parent.lastElementChild?.remove();
+}

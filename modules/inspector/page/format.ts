@@ -1,8 +1,10 @@
-// Numbers for people.
+// Numbers and words for people.
 
 /** With three or four digits that matter. */
 export function formatNumber(value: number): string {
   const size = Math.abs(value);
+  if (size >= 1e15) return value.toExponential(2);
+  if (size >= 1e7) return value.toLocaleString('en', { notation: 'compact', maximumSignificantDigits: 4 });
   if (size >= 1000) return Math.round(value).toLocaleString('en');
   return String(Number(value.toPrecision(size >= 100 ? 4 : 3)));
 }
@@ -23,7 +25,7 @@ export function formatFrequency(period: number): string {
 }
 
 /** A share from 0 to 1. */
-export const formatPercent = (share: number): string => `${Math.round(share * 100)}%`;
+export const formatPercent = (share: number): string => `${Number((share * 100).toPrecision(3))}%`;
 
 /** Such as `2h 05m`. */
 export function formatUptime(ms: number): string {
@@ -40,3 +42,6 @@ export function formatTime(date: number): string {
   const time = new Date(date);
   return `${time.toTimeString().slice(0, 8)}.${String(time.getMilliseconds()).padStart(3, '0')}`;
 }
+
+/** With a capital first letter. */
+export const capitalise = (text: string): string => text.replace(/./, (first) => first.toUpperCase());

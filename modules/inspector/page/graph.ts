@@ -1,6 +1,6 @@
 // The app and its modules, each above what it requires. A module that is required has a rail, which its dependents join.
 import type { AppView, NodeView } from '../protocol.js';
-import { find, html, svg } from './dom.js';
+import { find, html, setChildren, svg } from './dom.js';
 
 const RAIL_GAP = 14;
 const RAIL_COLORS = ['i2c', 'spi', 'pwm', 'output', 'input'];
@@ -8,8 +8,8 @@ const RAIL_COLORS = ['i2c', 'spi', 'pwm', 'output', 'input'];
 const JOINT = 13;
 
 const graph = find('#graph');
-const wires = svg('svg', { 'aria-hidden': 'true' });
-let rows = new Map<NodeView, HTMLElement>();
+const [wires, list] = [svg('svg', { 'aria-hidden': 'true' }), html('div')];
+let nodes: readonly NodeView[] = [];
 
 function row({ name, state, health, requires, problems, workers }: NodeView): HTMLElement {
   const isWell = health === 'ok' || health === 'hint';
@@ -26,35 +26,51 @@ function row({ name, state, health, requires, problems, workers }: NodeView): HT
   );
 }
 
-/** Those that others require, from the top. Their rails go from right to left, so that few lines cross. */
-const railed = (): NodeView[] =>
-  [...rows.keys()].filter(({ name }) => [...rows.keys()].some(({ requires }) => requires.includes(name)));
-
-function drawRails(): void {
-  const targets = railed();
-  const edge = (targets.length + 0.5) * RAIL_GAP;
-  const yOf = (node: NodeView): number => (rows.get(node)?.offsetTop ?? 0) + JOINT;
-  graph.style.paddingLeft = `${targets.length > 0 ? edge : 0}px`;
-  const rails = targets.map((target, index) => {
-    const [x, bottom] = [edge - (index + 1) * RAIL_GAP, yOf(target) - 3];
-    const joins = [...rows.keys()]
-      .filter(({ requires }) => requires.includes(target.name))
-      .map((node) => yOf(node) + 3);
-    const branches = joins.map((y) => `M${edge} ${y}H${x + 6}q-6 0 -6 6`).join('');
-    const trunk = `M${x} ${Math.min(...joins) + 6}V${bottom - 6}q0 6 6 6H${edge}m-4 -3l4 3l-4 3`;
-    const rail = svg('path', { d: branches + trunk });
-    rail.style.stroke = `var(--${RAIL_COLORS[index % RAIL_COLORS.length] ?? ''})`;
-    return rail;
-  });
-  wires.replaceChildren(...rails);
+/** A rail from the rows that require a module down to its own. */
+interface Rail {
+  readonly joins: readonly number[];
+  readonly target: number;
+  readonly column: number;
 }
 
-new ResizeObserver(drawRails).observe(graph);
+// A rail takes the nearest column that is free over its whole length.
+function planRails(): Rail[] {
+  const ends: number[] = [];
+  return nodes.flatMap(({ name }, target) => {
+    const joins = nodes.flatMap(({ requires }, index) => (requires.includes(name) ? index : []));
+    if (joins.length === 0) return [];
+    const free = ends.findIndex((end) => end <= Math.min(...joins));
+    const column = free < 0 ? ends.length : free;
+    ends[column] = target;
+    return { joins, target, column };
+  });
+}
+
+function drawRails(): void {
+  const rails = planRails();
+  const columns = Math.max(0, ...rails.map(({ column }) => column + 1));
+  const gap = Math.min(RAIL_GAP, graph.clientWidth / 3 / columns);
+  const edge = columns > 0 ? columns * gap + 7 : 0;
+  graph.style.paddingLeft = `${edge}px`;
+  const yOf = (index: number): number => (list.children[index] as HTMLElement).offsetTop + JOINT;
+  const paths = rails.map(({ joins, target, column }, index) => {
+    const [x, bottom] = [edge - (column + 1) * gap - 5, yOf(target) - 3];
+    const branches = joins.map((join) => `M${edge} ${yOf(join) + 3}H${x + 6}q-6 0 -6 6`).join('');
+    const trunk = `M${x} ${yOf(Math.min(...joins)) + 9}V${bottom - 6}q0 6 6 6H${edge}m-4 -3l4 3l-4 3`;
+    const path = svg('path', { d: branches + trunk });
+    path.style.stroke = `var(--${RAIL_COLORS[index % RAIL_COLORS.length] ?? ''})`;
+    return path;
+  });
+  wires.replaceChildren(...paths);
+}
+
+graph.append(wires, list);
+new ResizeObserver(drawRails).observe(find('#modules'));
 
 /** Shows the graph. */
 export function showGraph({ node, modules }: AppView): void {
   find('#modules').hidden = false;
-  rows = new Map([node, ...[...modules].reverse()].map((each) => [each, row(each)]));
-  graph.replaceChildren(wires, ...rows.values());
+  nodes = [node, ...[...modules].reverse()];
+  setChildren(list, nodes.map(row));
   drawRails();
 }

@@ -1,5 +1,5 @@
 // Draws one pin's waveform.
-import type { Step } from '../protocol.js';
+import { SAMPLE_GAP_MS, type Step } from '../protocol.js';
 
 /** The part of the canvas that a lane has, and the time that it shows. */
 export interface Lane {
@@ -13,6 +13,8 @@ export interface Lane {
 
 /** Pulses closer than this many pixels are drawn as their duty cycle. */
 const FINEST_PIXELS = 5;
+/** Three changes within this many pixels are drawn as a band, which also bounds the work of a frame. */
+const CROWDED_PIXELS = 4;
 
 /** The index of the step that holds at a time, or -1 before the first. */
 export function stepAt(steps: readonly Step[], time: number): number {
@@ -51,28 +53,45 @@ function trace(
   }
 }
 
-/** Draws the steps that fall in a lane's time. */
+/** When a step is known to hold until. */
+export function endOf(step: Step, next: Step | undefined): number {
+  return Math.min(next?.t ?? Infinity, step.seen === undefined ? Infinity : step.seen + SAMPLE_GAP_MS);
+}
+
+/** Draws the steps that fall in a lane's time. Levels that were only looked at are dashed. */
 export function drawLane(context: CanvasRenderingContext2D, lane: Lane, steps: readonly Step[], color: string): void {
   const scale = (lane.right - lane.left) / (lane.to - lane.from);
-  const xOf = (time: number): number => lane.left + (time - lane.from) * scale;
-  const [line, area, busy] = [new Path2D(), new Path2D(), new Path2D()];
-  let isPenDown = false;
-  const hold = (from: number, to: number, height: number): void => {
+  const xOf = (time: number): number => lane.left + (Math.min(Math.max(time, lane.from), lane.to) - lane.from) * scale;
+  const [exact, sampled, area] = [new Path2D(), new Path2D(), new Path2D()];
+  const bands: [from: number, to: number][] = [];
+  let pen: Path2D | undefined;
+  const hold = (line: Path2D) => (from: number, to: number, height: number) => {
     const y = lane.low + (lane.high - lane.low) * height;
-    line[isPenDown ? 'lineTo' : 'moveTo'](xOf(from), y);
+    line[pen === line ? 'lineTo' : 'moveTo'](xOf(from), y);
     line.lineTo(xOf(to), y);
     area.rect(xOf(from), y, (to - from) * scale, lane.low - y);
-    isPenDown = true;
+    pen = line;
+  };
+  const band = (from: number, to: number): void => {
+    const last = bands.at(-1);
+    if (last && xOf(from) - last[1] < CROWDED_PIXELS) last[1] = xOf(to);
+    else bands.push([xOf(from), xOf(to)]);
+    pen = undefined;
   };
   for (let index = Math.max(0, stepAt(steps, lane.from)); index < steps.length; index++) {
-    const step = steps[index] as Step;
+    const [step, next] = [steps[index] as Step, steps[index + 1]];
     if (step.t > lane.to) break;
-    const [from, to] = [Math.max(step.t, lane.from), Math.min(steps[index + 1]?.t ?? Infinity, lane.to)];
-    if (step.edges > 1 && step.end >= from) {
-      busy.rect(xOf(from), lane.high, Math.max(1.5, (Math.min(step.end, to) - from) * scale), lane.low - lane.high);
+    const crowd = stepAt(steps, step.t + CROWDED_PIXELS / scale);
+    if (crowd > index + 1 && !step.pwm) {
+      band(step.t, (steps[crowd] as Step).t);
+      index = crowd - 1;
+      continue;
     }
-    if ((step.level === null && !step.pwm) || step.edges > 1) isPenDown = false;
-    trace(step, from, to, FINEST_PIXELS / scale, hold);
+    const [from, to] = [Math.max(step.t, lane.from), Math.min(endOf(step, next), lane.to)];
+    // The edge of a sampled pin is the one thing that is known of it exactly.
+    if (step.edges > Number(step.seen === undefined) && step.end >= from) band(step.t, step.end);
+    if (from <= to) trace(step, from, to, FINEST_PIXELS / scale, hold(step.seen === undefined ? exact : sampled));
+    if ((step.level === null && !step.pwm) || to < (next?.t ?? to)) pen = undefined;
   }
   Object.assign(context, {
     fillStyle: color,
@@ -83,7 +102,10 @@ export function drawLane(context: CanvasRenderingContext2D, lane: Lane, steps: r
   });
   context.fill(area);
   context.globalAlpha = 0.7;
-  context.fill(busy);
+  for (const [from, to] of bands) context.fillRect(from, lane.high, Math.max(1.5, to - from), lane.low - lane.high);
   context.globalAlpha = 1;
-  context.stroke(line);
+  context.stroke(exact);
+  context.setLineDash([3, 3]);
+  context.stroke(sampled);
+  context.setLineDash([]);
 }

@@ -16,6 +16,8 @@ const screen = new Screen();
 const lists = { traffic: new List('traffic'), events: new List('events'), log: new List('log') };
 let app: AppView | undefined;
 let header: readonly PinView[] = [];
+/** Turns the app's clock into the date. It is rounded, so taking each new one would put rows out of order. */
+let dateOffset = -Infinity;
 let screenView: ScreenView | null = null;
 
 function showSections(view: AppView): void {
@@ -35,17 +37,18 @@ function take(update: Update): void {
   app = update.app ?? app;
   header = update.header ?? header;
   if (update.screen !== undefined) screenView = update.screen;
+  if (Math.abs(update.date - update.now - dateOffset) > 100) dateOffset = update.date - update.now;
   if (!app) return;
   showApp(app, update.now);
   if (update.app) showSections(app);
-  if (update.header ?? update.app) showHeader(header, app.simulated);
+  if (update.header ?? update.app) showHeader(header, app.mode === 'simulated');
   if (update.sensors) showSensors(update.sensors);
   if (update.metrics) showCharts(update.metrics);
-  screen.show(screenView, app.simulated && app.has.input);
+  screen.show(screenView, app.mode === 'simulated' && app.has.input);
   waveforms.take(update);
   for (const name of ['traffic', 'events', 'log'] as const) {
     const rows = update.rows?.[name];
-    if (rows) lists[name].take(rows, update.date - update.now);
+    if (rows) lists[name].take(rows, dateOffset);
   }
 }
 

@@ -2,12 +2,12 @@
 import { KEPT, type PinView, type Step, type Update } from '../protocol.js';
 import { find, html, setText } from './dom.js';
 import { formatFrequency, formatNumber, formatPercent, formatSpan } from './format.js';
-import { drawLane, stepAt, type Lane } from './lane.js';
+import { drawLane, endOf, stepAt, type Lane } from './lane.js';
 
-const SPANS = { '100 ms': 100, '1 s': 1000, '10 s': 10_000, '1 min': 60_000 };
+const SPANS = { '10 ms': 10, '100 ms': 100, '1 s': 1000, '10 s': 10_000, '1 min': 60_000 };
 const LANE_HEIGHT = 40;
 const AXIS_HEIGHT = 20;
-const LABEL_WIDTH = 92;
+const LABEL_WIDTH = 112;
 const FRAME_MS = 33;
 /** The right edge trails the present, since the news of it is still on its way. */
 const LAG_MS = 70;
@@ -27,7 +27,9 @@ function measure(step: Step, next: Step | undefined, time: number): string {
     const rate = length > 0 ? `, ${formatFrequency((2 * length) / (step.edges - 1))}` : '';
     return `${formatNumber(step.edges)} edges in ${formatSpan(length)}${rate}`;
   }
-  return next && !step.pwm ? `${describe(step)} for ${formatSpan(next.t - step.end)}` : describe(step);
+  if (step.pwm) return `${formatSpan(step.pwm.dutyCycle * step.pwm.period)} every ${formatSpan(step.pwm.period)}`;
+  if (step.seen !== undefined) return time < endOf(step, next) ? `${describe(step)} when looked at` : 'not looked at';
+  return next ? `${describe(step)} for ${formatSpan(next.t - step.end)}` : describe(step);
 }
 
 /** A lane for each pin that has been used. */
@@ -35,11 +37,12 @@ export class Waveforms {
   readonly #canvas = find('#scope', HTMLCanvasElement);
   readonly #style = getComputedStyle(document.documentElement);
   readonly #live: Traces = new Map();
-  readonly #modes = new Map<number, string>();
+  readonly #pins = new Map<number | null, PinView>();
   #paused: { readonly traces: Traces; to: number } | undefined;
   #span = SPANS['10 s'];
   #clock = { now: 0, heardAt: 0 };
   #drawnAt = 0;
+  #scene = '';
   #pointer: { readonly x: number; readonly y: number } | undefined;
 
   constructor() {
@@ -68,16 +71,12 @@ export class Waveforms {
 
   take({ now, traces = {}, header = [] }: Update): void {
     this.#clock = { now, heardAt: performance.now() };
-    for (const view of header) this.#noteMode(view);
+    for (const view of header) this.#pins.set(view.pin, view);
     for (const [pin, news] of Object.entries(traces)) {
       const steps = this.#live.get(Number(pin)) ?? [];
       if (steps.at(-1)?.id === news[0]?.id) steps.pop();
       this.#live.set(Number(pin), steps.concat(news).slice(-KEPT.steps));
     }
-  }
-
-  #noteMode({ pin, mode }: PinView): void {
-    if (pin !== null && mode !== null) this.#modes.set(pin, mode);
   }
 
   #present(): number {
@@ -93,8 +92,17 @@ export class Waveforms {
   readonly #animate = (time: number): void => {
     requestAnimationFrame(this.#animate);
     if (time - this.#drawnAt < FRAME_MS || this.#canvas.clientWidth === 0) return;
+    // A picture that stands still is not drawn again.
+    const scene = JSON.stringify([
+      this.#paused?.to ?? this.#present(),
+      !this.#paused,
+      this.#span,
+      this.#pointer,
+      this.#canvas.clientWidth,
+    ]);
+    if (scene !== this.#scene) this.#draw();
     this.#drawnAt = time;
-    this.#draw();
+    this.#scene = scene;
   };
 
   #color(name: string): string {
@@ -112,12 +120,9 @@ export class Waveforms {
     traces.forEach(([pin, steps], row) => {
       const top = row * LANE_HEIGHT;
       const current = steps[stepAt(steps, to)];
-      const color = this.#color(current?.pwm ? 'pwm' : this.#modes.get(pin) === 'output' ? 'output' : 'input');
+      const color = this.#color(current?.pwm ? 'pwm' : this.#pins.get(pin)?.mode === 'output' ? 'output' : 'input');
       drawLane(context, { ...frame, high: top + 8, low: top + LANE_HEIGHT - 8 }, steps, color);
-      Object.assign(context, { textAlign: 'left', font: `600 12px ${this.#color('mono')}`, fillStyle: color });
-      context.fillText(`GPIO${pin}`, 0, top + 18);
-      Object.assign(context, { font: `11px ${this.#color('mono')}`, fillStyle: this.#color('muted') });
-      context.fillText(describe(current), 0, top + 32, LABEL_WIDTH - 6);
+      this.#drawLabels(context, { pin, top, color }, steps, frame);
       const { x = 0, y = -1 } = this.#pointer ?? {};
       if (x < LABEL_WIDTH || Math.floor(y / LANE_HEIGHT) !== row) return;
       const time = frame.from + ((x - LABEL_WIDTH) / (width - LABEL_WIDTH)) * this.#span;
@@ -127,6 +132,25 @@ export class Waveforms {
     });
     setText(find('#measure'), traces.length === 0 ? 'The app has used no pin yet' : measured);
     this.#canvas.setAttribute('aria-label', `Waveforms of ${traces.map(([pin]) => `GPIO${pin}`).join(', ')}`);
+  }
+
+  #drawLabels(
+    context: CanvasRenderingContext2D,
+    { pin, top, color }: { pin: number; top: number; color: string },
+    steps: readonly Step[],
+    { from, to }: Pick<Lane, 'from' | 'to'>,
+  ): void {
+    const index = stepAt(steps, to);
+    const step = steps[index];
+    const state = step && to > endOf(step, steps[index + 1]) ? 'unknown' : describe(step);
+    const owner = this.#pins.get(pin)?.owner?.slice(0, 10);
+    Object.assign(context, { textAlign: 'left', font: `600 12px ${this.#color('mono')}`, fillStyle: color });
+    context.fillText(`GPIO${pin}`, 0, top + 18);
+    Object.assign(context, { font: `11px ${this.#color('mono')}`, fillStyle: this.#color('muted') });
+    context.fillText(owner && !step?.pwm ? `${owner} ${state}` : state, 0, top + 32, LABEL_WIDTH - 6);
+    const [first] = steps;
+    if (first && first.id > 0 && first.t > from + (to - from) / 4)
+      context.fillText('not kept', LABEL_WIDTH + 6, top + 24);
   }
 
   #prepare(width: number, height: number): CanvasRenderingContext2D {

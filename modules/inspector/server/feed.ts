@@ -20,10 +20,11 @@ const REFRESH_MS: Readonly<Record<keyof Snapshots, number>> = {
 /** Where a feed gets what it sends. */
 export interface Sources {
   readonly clock: Clock;
-  readonly snapshots: { readonly [Name in keyof Snapshots]: () => Snapshots[Name] };
+  /** One that returns nothing stays as it was. */
+  readonly snapshots: { readonly [Name in keyof Snapshots]: () => Snapshots[Name] | undefined };
   readonly traces: ReadonlyMap<number, History<Step>>;
   readonly lists: Readonly<Record<ListName, History<Row>>>;
-  /** Called when a tab has gone. */
+  /** Called when the last tab has gone. */
   readonly onLeave: () => void;
   readonly onError: (error: unknown) => void;
 }
@@ -91,8 +92,8 @@ export class Feed {
 
   #remove(response: ServerResponse): void {
     this.#tabs.delete(response);
-    this.#sources.onLeave();
     if (this.#tabs.size > 0) return;
+    this.#sources.onLeave();
     clearInterval(this.#timer);
     this.#timer = undefined;
   }
@@ -114,7 +115,8 @@ export class Feed {
     for (const name of Object.keys(REFRESH_MS) as (keyof Snapshots)[]) {
       if (now - (this.#snapshots.get(name)?.at ?? -Infinity) < REFRESH_MS[name]) continue;
       try {
-        this.#snapshots.set(name, { json: JSON.stringify(this.#sources.snapshots[name]()), at: now });
+        const snapshot = this.#sources.snapshots[name]();
+        if (snapshot !== undefined) this.#snapshots.set(name, { json: JSON.stringify(snapshot), at: now });
       } catch (error) {
         this.#sources.onError(error);
       }

@@ -25,7 +25,7 @@ export class Guard {
 
   /** Without a token, it makes one. */
   constructor(listenHost: string, token: string) {
-    if (token && !/^[\w.~-]{16,256}$/.test(token)) {
+    if (token && !/^[\w-]{16,256}$/.test(token)) {
       const fix = 'Use 16 to 256 letters, digits, "-" or "_", as "openssl rand -hex 16" makes.';
       throw new GopiError('BadParameter', `-inspect.token is too short, too long or not plain. ${fix}`);
     }
@@ -38,7 +38,10 @@ export class Guard {
     if (!this.#isOwnName(host.toLowerCase())) {
       return { status: 403, reason: 'The inspector does not go by that name. Use the address that the app printed.' };
     }
-    if (origin !== undefined && origin.toLowerCase() !== `http://${host.toLowerCase()}`) {
+    if (
+      origin !== undefined &&
+      !['http', 'https'].some((scheme) => origin.toLowerCase() === `${scheme}://${host.toLowerCase()}`)
+    ) {
       return { status: 403, reason: 'The inspector answers only its own page.' };
     }
     const given = query.get('token') ?? /^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '';

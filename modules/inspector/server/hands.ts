@@ -4,15 +4,21 @@ import { driverOf, type Observable } from '../../common/observing.js';
 import type { GpioSimulator, Level } from '../../gpio/index.js';
 import type { InputSimulator, Key, SimulatedDevice } from '../../input/index.js';
 import type { Action } from '../protocol.js';
+import { modeOf } from '../watch/graph.js';
 import { setRegisters, setSensor } from '../watch/sensors.js';
+
+const REFUSALS = {
+  watching: 'This board is not simulated, so the inspector only watches. Use -sim.',
+  replaying: 'A recording is being replayed, which this would change. Add -replay.compare=false to join in.',
+};
 
 const checkFlag = (what: string, value: unknown): boolean => checkChoice(what, value, [true, false]);
 
 /** Works the simulated hardware for the page. It reaches only simulators, so it can do nothing to a real board. */
 export class Hands {
   readonly #app: AppInstance;
-  /** The level that each held pin had before. A module that restarts has a new simulator, with nothing held. */
-  readonly #held = new WeakMap<GpioSimulator, Map<number, Level>>();
+  /** The level that something else drove each held pin to, if it did. A module that restarts has a new simulator, with nothing held. */
+  readonly #held = new WeakMap<GpioSimulator, Map<number, Level | undefined>>();
   readonly #touchscreens = new WeakMap<InputSimulator, SimulatedDevice>();
   /** What lets go of each key and finger that is down. */
   readonly #down = new Map<string, () => void>();
@@ -28,9 +34,8 @@ export class Hands {
 
   /** Does what a request asks, which can be any JSON. */
   async act(request: unknown): Promise<void> {
-    if (!driverOf(this.#app, 'hw/board')?.simulated) {
-      throw new GopiError('PermissionDenied', 'This board is not simulated, so the inspector only watches. Use -sim.');
-    }
+    const mode = modeOf(this.#app);
+    if (mode !== 'simulated') throw new GopiError('PermissionDenied', REFUSALS[mode]);
     const action = Object(request) as Action;
     switch (action.type) {
       case 'pin':
@@ -78,17 +83,19 @@ export class Hands {
 
   #pin(pin: number, hold: boolean): void {
     const wires = this.#simulator('hw/gpio');
-    const held = this.#held.get(wires) ?? new Map<number, Level>();
-    const [before, level] = [held.get(pin), wires.level(pin)];
+    const held = this.#held.get(wires) ?? new Map<number, Level | undefined>();
+    const level = wires.level(pin);
     this.#held.set(wires, held);
-    if (hold && before === undefined) {
-      held.set(pin, level);
+    if (hold === held.has(pin)) return;
+    // A wire that changes when it is let go was being driven, as by -gpio.script. That change is also the one wanted.
+    wires.float(pin);
+    if (hold) {
+      held.set(pin, wires.level(pin) === level ? undefined : level);
       wires.drive(pin, level === 0);
-    } else if (!hold && before !== undefined) {
+    } else {
+      const driven = held.get(pin);
       held.delete(pin);
-      wires.float(pin);
-      // Something else had been driving it, such as -gpio.script.
-      if (wires.level(pin) !== before) wires.drive(pin, before);
+      if (driven !== undefined) wires.drive(pin, driven);
     }
   }
 

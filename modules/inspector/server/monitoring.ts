@@ -39,7 +39,7 @@ export function appMetrics({ health, modules }: AppStatus, traces: ReadonlyMap<n
     family(
       'gopi_pin_edges_total',
       'counter',
-      'Changes of level that were seen on a pin',
+      'Changes that the app wrote, edges that it was told of, or changes on a simulated wire',
       Array.from(traces, ([pin, { edges }]) => [`{pin="${pin}"}`, edges]),
     ),
   ].join('');

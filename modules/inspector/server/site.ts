@@ -2,7 +2,7 @@ import { GopiError, type AppInstance } from '../../../src/index.js';
 import { toError } from '../../../src/internal.js';
 import type { InspectorContext } from '../inspector.js';
 import { Charts } from '../watch/charts.js';
-import { viewApp } from '../watch/graph.js';
+import { AppWatch } from '../watch/graph.js';
 import { watchLists } from '../watch/lists.js';
 import { PinWatch } from '../watch/pins.js';
 import { Screen } from '../watch/screen.js';
@@ -31,17 +31,22 @@ export function openSite(app: AppInstance, context: InspectorContext): Site {
     new Charts(app, context),
     new Hands(app),
   ];
-  let hasStarted = false;
+  const life = new AppWatch(app, signal);
+  // The page keeps what it shows while the modules close.
+  const whileRunning =
+    <T>(view: () => T) =>
+    (): T | undefined =>
+      app.signal.aborted ? undefined : view();
   const feed = new Feed({
     clock,
     traces: pins.traces,
     lists: watchLists(app, signal, flags['inspect.keys']),
     snapshots: {
-      app: () => viewApp(app, hasStarted),
+      app: () => life.view(),
       header: () => pins.header((pin) => hands.isHeld(pin)),
-      sensors: () => viewSensors(app),
-      metrics: () => charts.views(),
-      screen: () => screen.view(),
+      sensors: whileRunning(() => viewSensors(app)),
+      metrics: whileRunning(() => charts.views()),
+      screen: whileRunning(() => screen.view()),
     },
     onLeave: () => hands.letGo(),
     onError: (error) => health.raise('page', 'hint', `Part of the page is out of date: ${toError(error).message}`),
@@ -57,7 +62,7 @@ export function openSite(app: AppInstance, context: InspectorContext): Site {
       send(response, 200, 'text/plain; version=0.0.4; charset=utf-8', text);
     }),
     '/healthz': get((response) => {
-      const { isWell, body } = healthOf(app.status(), viewApp(app, hasStarted).node.state);
+      const { isWell, body } = healthOf(app.status(), life.state);
       send(response, isWell ? 200 : 503, 'application/json', `${JSON.stringify(body)}\n`);
     }),
     '/page/events': get((response, { method }) => {
@@ -77,8 +82,11 @@ export function openSite(app: AppInstance, context: InspectorContext): Site {
     routes: new Map(Object.entries(routes)),
     async started() {
       await charts.coverMachine();
-      hasStarted = true;
+      life.stage = 'running';
     },
-    close: () => feed.close(),
+    close() {
+      life.stage = 'stopped';
+      feed.close();
+    },
   };
 }

@@ -12,7 +12,7 @@ const POINT_MS = 1000;
 export class Charts {
   readonly #app: AppInstance;
   readonly #context: InspectorContext;
-  readonly #points = new WeakMap<Metric, [number, number][]>();
+  readonly #points = new WeakMap<Metric, [number, number, number][]>();
   #own: Metrics | undefined;
 
   constructor(app: AppInstance, context: InspectorContext) {
@@ -23,11 +23,18 @@ export class Charts {
 
   /** Samples the machine for an app that has no metrics. To require them would make a dormant inspector wake the app. */
   async coverMachine(): Promise<void> {
-    const hardware = driverOf(this.#app, 'hw/board');
-    if (!hardware || this.#app.registry.byName('sys/metrics')) return;
+    const [app, context] = [this.#app, this.#context];
+    if (!app.registry.byName('hw/board') || app.registry.byName('sys/metrics')) return;
     const { metrics } = await import('../../metrics/index.js');
-    const context = { ...this.#context, hardware, flags: { debug: false, verbose: false, 'metrics.period': POINT_MS } };
-    this.#attach((this.#own = this.#context.use(metrics.hooks.open?.(context) as Metrics)));
+    // Each reading of a remote board blocks for a round trip.
+    const period = 'remote' in app.flags && app.flags.remote ? metrics.flags['metrics.period'].default : POINT_MS;
+    const flags = { debug: false, verbose: false, 'metrics.period': period };
+    context.use({ close: () => this.#own?.close() });
+    follow(app, 'hw/board', context.signal, (hardware) => {
+      const own = { ...context, hardware, flags };
+      this.#own?.close();
+      this.#attach((this.#own = metrics.hooks.open?.(own) as Metrics));
+    });
   }
 
   /** The app's own come first. */
@@ -67,8 +74,9 @@ export class Charts {
     const points = this.#points.get(metric) ?? [];
     const last = points.at(-1);
     // A little under the step, so that a sample every second is a point every second.
-    if (last && timestamp - last[0] < 0.9 * POINT_MS) last[1] = value;
-    else if (points.push([Math.round(timestamp), value]) > MAX_POINTS) points.shift();
+    if (last && timestamp - last[0] < 0.9 * POINT_MS)
+      [last[1], last[2]] = [Math.min(last[1], value), Math.max(last[2], value)];
+    else if (points.push([Math.round(timestamp), value, value]) > MAX_POINTS) points.shift();
     if (!last) this.#points.set(metric, points);
   }
 }

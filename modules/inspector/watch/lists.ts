@@ -75,7 +75,11 @@ function describeFrame({ code, repeat, pulsesMicros }: Frame): string {
 /** Fills the lists until `signal` aborts. */
 export function watchLists(app: AppInstance, signal: AbortSignal, showsKeys: boolean): Record<ListName, List> {
   const [traffic, events, log] = [new List(), new List(), new List()];
-  app.logger[logLines]?.listen(({ level, text, timestamp }) => log.put(timestamp, level, level, text), { signal });
+  // Apps log their key events, as the doorbell does.
+  const censor = (text: string): string => (showsKeys ? text : text.replace(/\bKEY_\w+/g, 'KEY_…'));
+  app.logger[logLines]?.listen(({ level, text, timestamp }) => log.put(timestamp, level, level, censor(text)), {
+    signal,
+  });
   follow(app, 'hw/i2c', signal, (i2c) => i2c.listen((event) => putI2c(traffic, event), { signal }));
   follow(app, 'hw/spi', signal, (spi) => spi.listen((event) => putSpi(traffic, event), { signal }));
   follow(app, 'hw/input', signal, (input) => {

@@ -5,6 +5,12 @@ import type { ScreenView } from '../protocol.js';
 /** Copying and filtering a picture blocks the app, so it is held to this share of the time. */
 const COPY_SHARE = 0.1;
 
+// As the driver decides: a pixel is lit when any of its colours is at least half on.
+function showAsOled(data: Uint8Array | Uint8ClampedArray): void {
+  for (let at = 0; at < data.length; at += 4)
+    data.fill(Math.max(...data.subarray(at, at + 3)) >= 128 ? 255 : 0, at, at + 3);
+}
+
 /** The display's picture, made only when a page asks for it, and once for all pages. */
 export class Screen {
   readonly #app: AppInstance;
@@ -42,8 +48,10 @@ export class Screen {
     const { encodePng } = await import('../../display/index.js');
     await systemClock.sleep(Math.max(0, this.#restUntil - systemClock.now()), { signal: this.#signal });
     const [began, sequence] = [systemClock.now(), this.#sequence];
-    const pixels = driverOf(this.#app, 'graphics/display')?.snapshot();
-    if (!pixels) throw missing;
+    const display = driverOf(this.#app, 'graphics/display');
+    if (!display) throw missing;
+    const pixels = display.snapshot();
+    if (display.info.backend === 'ssd1306') showAsOled(pixels.data);
     const compressing = encodePng(pixels);
     this.#restUntil = began + (systemClock.now() - began) / COPY_SHARE;
     this.#cached = { sequence, png: await compressing };

@@ -10,17 +10,18 @@ export const isDeviceEntry = (entry: Entry): entry is DeviceEntry => 'device' in
 
 /** Plugs in copies of the recorded input devices, and works them. */
 export class DevicePlayer {
-  /** Those that were there before the app asked for them, which must be so again. */
+  /** Those that were there before the app asked for them or had started, which must be so again. */
   readonly present: Entry<'input.add'>[] = [];
   readonly #plugged = new Map<number, { readonly path: string; readonly device: SimulatedDevice }>();
   #simulator: InputSimulator | undefined;
 
   constructor(entries: readonly Entry[]) {
     const paths = new Set<string>();
+    const start = entries.find(({ type }) => type === 'start')?.t ?? 0;
     for (const entry of entries) {
       if (entry.type !== 'input.add' || paths.has(entry.path)) continue;
       paths.add(entry.path);
-      if (!entry.hotPlugged) this.present.push(entry);
+      if (!entry.hotPlugged || entry.t <= start) this.present.push(entry);
     }
   }
 

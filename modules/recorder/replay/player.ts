@@ -1,5 +1,5 @@
 import { printable, systemClock, type AppInstance, type Clock } from '../../../src/index.js';
-import { noop, onAbort, type ScopedClock } from '../../../src/internal.js';
+import { noop, onAbort, ScopedClock } from '../../../src/internal.js';
 import { tellUser } from '../../common/observing.js';
 import { ReplayDifference } from '../difference.js';
 import { isInput, isOutput, timeOf, type Entry } from '../format/entries.js';
@@ -52,7 +52,8 @@ export class Player {
 
   constructor(tape: Tape, app: AppInstance, settings: PlayerSettings) {
     const { path, info, entries } = (this.#tape = tape);
-    const [appClock, { signal }, { tolerance }] = [app.clock as ScopedClock, this.#playing, settings];
+    const [{ signal }, { tolerance }] = [this.#playing, settings];
+    const appClock = app.clock instanceof ScopedClock ? app.clock : new ScopedClock(app.clock);
     const clock = (this.#clock = appClock.base);
     const cursor = (this.#cursor = new Cursor(entries, (entry) => this.#isSkipped(entry)));
     const timeline = (appClock.pacer = this.#timeline = new Timeline(clock, tolerance));

@@ -2,8 +2,13 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { describe, test } from 'node:test';
 import { defineModule } from 'gopi';
+import { display } from 'gopi/display';
 import { gpio } from 'gopi/gpio';
+import { hardware } from 'gopi/hardware';
+import { i2c, RegisterChip } from 'gopi/i2c';
+import { input } from 'gopi/input';
 import { inspector } from 'gopi/inspector';
+import { lirc } from 'gopi/lirc';
 import { metrics } from 'gopi/metrics';
 import { recorder } from 'gopi/recorder';
 import { simulated, VirtualClock } from 'gopi/testing';
@@ -11,6 +16,7 @@ import { Guard } from '../../../modules/inspector/server/guard.js';
 import { openApp } from '../../support/apps.js';
 import { turn, until } from '../../support/async.js';
 import { act, ask, open, openInspected, watchPage } from '../../support/inspector.js';
+import { recordingOf } from '../../support/recordings.js';
 import { fc } from '../../support/property.js';
 
 const PATHS = ['/', '/metrics', '/healthz', '/page/events', '/page/screen', '/page/actions', '/other'];
@@ -81,22 +87,52 @@ describe("the inspector's server", () => {
     });
   });
 
-  test('answers any action that makes no sense with the reason, and lives on', async (t) => {
-    const app = await openInspected(t, [gpio]);
+  test('answers an action with any value in any field, and lives on', async (t) => {
+    const app = await openInspected(t, [gpio, input, lirc, display]);
     const { url } = app.inspector;
-    const fields = Object.fromEntries(
-      ['pin', 'key', 'x', 'code', 'id', 'name', 'value'].map((name) => [name, fc.jsonValue({ maxDepth: 1 })]),
+    simulated(app.module(i2c)).attach(0x48, new RegisterChip());
+    const valid = [
+      { type: 'pin', pin: 17, held: true },
+      { type: 'key', key: 'KEY_A', down: true },
+      { type: 'touch', x: 1, y: 1, down: true },
+      { type: 'infrared', code: 'nec:1' },
+      { type: 'sensor', id: 'board', name: 'underVoltage', value: true },
+      { type: 'registers', id: 'i2c-1-72', first: 0, bytes: [1] },
+    ];
+    for (const action of valid) {
+      assert.equal((await act(url, action)).status, 204);
+      for (const field of Object.keys(action))
+        assert.match(String((await act(url, { ...action, [field]: {} })).status), /^40[04]$/, field);
+    }
+    const property = fc.asyncProperty(
+      fc.constantFrom(...valid),
+      fc.nat(3),
+      fc.jsonValue({ maxDepth: 1 }),
+      async (action, index, value) => {
+        const field = Object.keys(action)[index];
+        assert.match(String((await act(url, field ? { ...action, [field]: value } : value)).status), /^(204|40[04])$/);
+      },
     );
-    const actions = fc.record({
-      type: fc.constantFrom('pin', 'key', 'touch', 'infrared', 'sensor', 'registers', 'x'),
-      ...fields,
-    });
-    const refused = async (action) => assert.match(String((await act(url, action)).status), /^40[04]$/);
-    await fc.assert(fc.asyncProperty(fc.oneof(actions, fc.jsonValue({ maxDepth: 1 })), refused), { numRuns: 40 });
+    await fc.assert(property, { numRuns: 40 });
     assert.match((await ask(url, '/page/actions', { method: 'POST', body: '{' })).text, /not JSON/);
     assert.match((await act(url, 'x'.repeat(5000))).text, /over 4096 bytes/);
     assert.deepEqual([(await ask(url, '/page/actions')).status, (await ask(url, '/x')).status], [405, 404]);
     assert.equal(app.signal.aborted, false);
+  });
+
+  test('refuses to work a board while a replay is compared', async (t) => {
+    const replay = `-replay=${recordingOf(t, [
+      { t: 1e6, type: 'start' },
+      { t: 2e6, type: 'end' },
+    ])}`;
+    const press = async (...flags) =>
+      act((await openInspected(t, [gpio, recorder], [replay, ...flags])).inspector.url, {
+        type: 'pin',
+        pin: 4,
+        held: true,
+      });
+    assert.match((await press()).text, /being replayed/);
+    assert.equal((await press('-replay.compare=false')).status, 204);
   });
 
   test('/healthz is 503 while the app starts, has an error or stops', async (t) => {
@@ -144,6 +180,11 @@ describe("the inspector's server", () => {
       'gopi_pin_edges_total{pin="27"} 3',
     ])
       assert.ok(first.text.split('\n').includes(line), line);
+    await plain.restartModule(hardware);
+    simulated(plain.hardware).temperatureCelsius = 80;
+    await until(async () =>
+      /^gopi_cpu_temperature_celsius 80$/m.test((await ask(plain.inspector.url, '/metrics')).text),
+    );
     assert.match(second.text, /^rings 4$/m);
     assert.equal(second.text.match(/^gopi_load1 /gm).length, 1);
   });
@@ -158,7 +199,7 @@ describe("the inspector's server", () => {
     for (const other of others) other.on('error', () => {}).resume();
     await Promise.all([once(page.response, 'end'), app.close()]);
     await turn();
-    assert.equal(page.levels(27).at(-1), 0);
+    assert.deepEqual([page.levels(27).at(-1), page.pin(27).level, page.state.app.node.state], [0, 0, 'stopped']);
     await until(() =>
       ask(url, '/').then(
         () => false,

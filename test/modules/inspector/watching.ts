@@ -100,17 +100,18 @@ describe('the inspector shows', () => {
     });
     t.after(() => app.close());
     app.workers.job('tidy', () => {}, { every: '1h' });
-    app.metrics.float('tank', { labels: { room: 'attic' } }).record(7);
-    app.logger.warn('Two\nlines %s', 'x'.repeat(5000));
+    const tank = app.metrics.float('tank', { labels: { room: 'attic' } });
+    for (const value of [7, 99, 8]) tank.record(value);
+    app.logger.warn('KEY_Q\nlines %s', 'x'.repeat(5000));
     const { state, rows } = await watchPage(t, app.inspector.url);
     const node = state.app.modules.find(({ name }) => name === 'acme/broken');
     assert.deepEqual([node.state, node.health, node.requires], ['failed', 'warning', ['hw/board']]);
     assert.deepEqual(state.app.node.workers, [{ name: 'tidy', state: 'waiting', detail: 'job, 0 runs' }]);
     assert.deepEqual(
-      [state.metrics[0].name, state.metrics[0].labels, state.metrics[0].points[0][1]],
-      ['tank', 'attic', 7],
+      [state.metrics[0].name, state.metrics[0].labels, state.metrics[0].points[0].slice(1)],
+      ['tank', 'attic', [7, 99]],
     );
-    assert.match(rows('log').join('\n'), /^warn: acme\/broken: Did not open.*No chip\nwarn: Two\\nlines x{1990}…$/);
+    assert.match(rows('log').join('\n'), /^warn: acme\/broken: Did not open.*No chip\nwarn: KEY_…\\nlines x{1988}…$/);
   });
 
   test('the screen as it changes, and a touch lands on the same pixel when it is turned', async (t) => {
@@ -136,6 +137,14 @@ describe('the inspector shows', () => {
   });
 });
 
+test('the inspector shows an OLED lit or dark, as its glass is', async (t) => {
+  const app = await openInspected(t, [display, graphics], ['-display.backend=ssd1306']);
+  app.graphics.do(() => app.graphics.createBackground('#604020'));
+  const black = Uint8Array.from({ length: 4 * 128 * 64 }, (_, index) => (index % 4 === 3 ? 255 : 0));
+  const shown = await buffer(await open(app.inspector.url, '/page/screen'));
+  assert.deepEqual(new Uint8Array(shown), new Uint8Array(await encodePng({ width: 128, height: 64, data: black })));
+});
+
 describe('on the simulator the page', () => {
   test('holds a pin at its other level, and leaves it as it was', async (t) => {
     const app = await openInspected(t, [gpio]);
@@ -147,6 +156,11 @@ describe('on the simulator the page', () => {
       levels.push(pins.map((pin) => pin.read()).join(''));
     }
     assert.deepEqual(levels, ['010', '010', '101', '101']);
+
+    await act(app.inspector.url, { type: 'pin', pin: 6, held: true });
+    const claimedMeanwhile = app.gpio.input(6, { pull: 'up' });
+    await act(app.inspector.url, { type: 'pin', pin: 6, held: false });
+    assert.equal(claimedMeanwhile.read(), 1);
   });
 
   test('types, and a key that is down comes up when its tab goes', async (t) => {

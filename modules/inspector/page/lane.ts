@@ -55,7 +55,10 @@ function trace(
 
 /** When a step is known to hold until. */
 export function endOf(step: Step, next: Step | undefined): number {
-  return Math.min(next?.t ?? Infinity, step.seen === undefined ? Infinity : step.seen + SAMPLE_GAP_MS);
+  if (step.seen === undefined) return next?.t ?? Infinity;
+  // The next look at the last one is still to come.
+  if (!next) return step.seen + SAMPLE_GAP_MS;
+  return next.t - step.seen <= SAMPLE_GAP_MS ? next.t : step.seen;
 }
 
 /** Draws the steps that fall in a lane's time. Levels that were only looked at are dashed. */

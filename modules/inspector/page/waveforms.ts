@@ -7,7 +7,7 @@ import { drawLane, endOf, stepAt, type Lane } from './lane.js';
 const SPANS = { '10 ms': 10, '100 ms': 100, '1 s': 1000, '10 s': 10_000, '1 min': 60_000 };
 const LANE_HEIGHT = 40;
 const AXIS_HEIGHT = 20;
-const LABEL_WIDTH = 112;
+const LABEL_WIDTH = 116;
 const FRAME_MS = 33;
 /** The right edge trails the present, since the news of it is still on its way. */
 const LAG_MS = 70;
@@ -143,11 +143,11 @@ export class Waveforms {
     const index = stepAt(steps, to);
     const step = steps[index];
     const state = step && to > endOf(step, steps[index + 1]) ? 'unknown' : describe(step);
-    const owner = this.#pins.get(pin)?.owner?.slice(0, 10);
+    const owner = this.#pins.get(pin)?.owner?.slice(0, 9);
     Object.assign(context, { textAlign: 'left', font: `600 12px ${this.#color('mono')}`, fillStyle: color });
     context.fillText(`GPIO${pin}`, 0, top + 18);
     Object.assign(context, { font: `11px ${this.#color('mono')}`, fillStyle: this.#color('muted') });
-    context.fillText(owner && !step?.pwm ? `${owner} ${state}` : state, 0, top + 32, LABEL_WIDTH - 6);
+    context.fillText(owner && !step?.pwm ? `${state} · ${owner}` : state, 0, top + 32, LABEL_WIDTH - 6);
     const [first] = steps;
     if (first && first.id > 0 && first.t > from + (to - from) / 4)
       context.fillText('not kept', LABEL_WIDTH + 6, top + 24);

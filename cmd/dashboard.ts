@@ -22,6 +22,8 @@ import { drawButton, drawHeader, drawPins } from './dashboard/widgets.js';
 process.env.DISABLE_SYSTEM_FONTS_LOAD = '1';
 // V8 would in time grow its space for new objects to 32 MB, though a frame's garbage is small and dies at once.
 setFlagsFromString('--semi-space-growth-factor=1');
+// And after a busy start it may let the rest of the heap grow fourfold before it collects again.
+setFlagsFromString('--heap-growing-percent=50');
 
 const listOf = (text: string) => text.split(',').filter(Boolean);
 const wobble = (frame: number) => 6 * Math.sin(frame / 17) + 2.5 * Math.sin(frame / 5.3) + Math.sin(frame / 2.1) / 2;

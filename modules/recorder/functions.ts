@@ -11,15 +11,15 @@ export async function replay<const Modules extends readonly Module[] = [], Flags
   path: string,
   options: ReplayOptions<Modules, Flags>,
 ): Promise<ReplayResult<App<Modules, Flags>>> {
-  return (await import('./replay/in-test.js')).replayInTest(path, options);
+  return (await import('./engine.js')).replayInTest(path, options);
 }
 
 /** Checks a recording, and tells what it holds. */
 export async function describeRecording(path: string): Promise<RecordingInfo> {
-  return (await import('./format/read.js')).readRecording(path).info;
+  return (await import('./engine.js')).readRecording(path).info;
 }
 
 /** Reads a recording, and resolves to its wires as the pieces of a Value Change Dump. */
 export async function toVcd(path: string): Promise<Iterable<string>> {
-  return (await import('./vcd/vcd.js')).vcdOf(path);
+  return (await import('./engine.js')).vcdOf(path);
 }

@@ -3,7 +3,7 @@ import { AppInstance, combineErrors, defineModule, Registry, systemClock } from 
 import type { App, FlagDeclarations, Module } from '../../../src/index.js';
 import { APP_OPTIONS, badValue, checkOptions, noop, TASK_OPTIONS } from '../../../src/internal.js';
 import { VirtualClock } from '../../../src/testing.js';
-import { recorder } from '../module.js';
+import { recorder } from '../index.js';
 import type { ReplayOptions, ReplayProgress, ReplayResult } from '../types.js';
 
 /** Well under the time that tasks have to stop, since the clock runs to the end of a step. */

@@ -8,13 +8,15 @@ PEERS = test/peers/node_modules/.package-lock.json
 TEST_FILES = $(shell find test -name '*.test.ts' -not -path '*/node_modules/*' \
 	-not -path 'test/kernel/*' -not -path 'test/package/*' -not -path 'test/peers/*' -not -path 'test/slow/*' | sort)
 NODE_TEST = node --import tsx --test --test-reporter=spec
+# With more room for new objects, the linters spend a fifth less time.
+ROOMY_NODE = node --max-semi-space-size=128
 # Installs the Debian packages that are missing, or says how to.
 NEED = scripts/need-packages
 ARM_COMPILERS = gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 # What "make deploy" ships: one or more of cmd/*.ts.
 EXAMPLES = doorbell
 
-.PHONY: all build run install dist deploy clean format api test lint test-unit test-sanitizers test-kernel test-slow test-package bench compiler
+.PHONY: all build run install dist deploy clean format api test lint lint-source test-unit test-sanitizers test-kernel test-slow test-package bench compiler
 
 all: test
 	@$(MAKE) --no-print-directory build
@@ -78,12 +80,15 @@ api: build
 	node scripts/api-report.js --write
 
 test: compiler
-	@$(MAKE) --no-print-directory -j2 lint test-sanitizers test-unit
+	@$(MAKE) --no-print-directory -j2 test-unit lint test-sanitizers
 
-lint: build
-	$(BIN)/prettier --check --log-level warn .
-	$(BIN)/eslint --max-warnings 0 .
+lint: lint-source build
 	node scripts/api-report.js
+
+# These need no build, so they can run beside it.
+lint-source: $(INSTALLED)
+	$(ROOMY_NODE) $(BIN)/eslint --max-warnings 0 .
+	$(ROOMY_NODE) $(BIN)/prettier --check --log-level warn .
 
 test-unit: build
 	@$(NODE_TEST) --test-concurrency=2 $(TEST_FILES)

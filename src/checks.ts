@@ -24,6 +24,12 @@ export function checkInteger(what: string, value: unknown, min: number, max: num
   throw badValue(what, value, `a whole number from ${min} to ${max}`);
 }
 
+/** Returns `value` if it is a number from `min` to `max`. */
+export function checkNumber(what: string, value: unknown, min: number, max: number): number {
+  if (typeof value === 'number' && value >= min && value <= max) return value;
+  throw badValue(what, value, max === Infinity ? `a number from ${min}` : `a number from ${min} to ${max}`);
+}
+
 /** Throws unless `value` is a function. */
 export function checkFunction(what: string, value: unknown): void {
   if (typeof value !== 'function') throw badValue(what, value, 'a function');

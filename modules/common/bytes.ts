@@ -32,3 +32,13 @@ export function copyOf(bytes: Uint8Array | null): Uint8Array | null {
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
+
+/** Such as `0x0f`. @internal */
+export function hex(value: number): string {
+  return `0x${value.toString(16).padStart(2, '0')}`;
+}
+
+/** Writes bytes as hexadecimal digits, with no spaces. @internal */
+export function toHex(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('hex');
+}

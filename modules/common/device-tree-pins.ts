@@ -1,6 +1,6 @@
 // Finds a controller's pins in the device tree, which reflects the overlays in config.txt.
 import { join } from 'node:path';
-import { listSystemFolder, readSystemBytes, readSystemText } from './system-files.js';
+import { listSystemFolder, readCells, readSystemText } from './system-files.js';
 
 // The first also drives the BCM2711.
 const HEADER_DRIVERS = ['pinctrl-bcm2835', 'pinctrl-rp1'];
@@ -48,9 +48,4 @@ function linesOf(cells: readonly number[], controller: number | undefined): numb
 
 function childrenOf(node: string): string[] {
   return listSystemFolder(node).map((name) => join(node, name));
-}
-
-function readCells(node: string, property: string): number[] {
-  const bytes = readSystemBytes(join(node, property));
-  return bytes ? Array.from({ length: bytes.length >> 2 }, (_, index) => bytes.readUInt32BE(4 * index)) : [];
 }

@@ -1,5 +1,4 @@
 // What the modules that watch an app share. They import only types, so listing one loads no other module.
-import { writeSync } from 'node:fs';
 import type { AppInstance } from '../../src/index.js';
 import { toError } from '../../src/internal.js';
 import type { Display } from '../display/index.js';
@@ -63,18 +62,4 @@ export function whenReceiving(app: AppInstance, lirc: Lirc, listen: () => unknow
 export function isTyped({ key, device }: InputEvent): boolean {
   if (!key?.startsWith('KEY_')) return false;
   return device.types.includes('keyboard') || /^KEY_(.|KP.+|NUMERIC_.+)$/.test(key);
-}
-
-/** Writes bytes as hexadecimal digits, with no spaces. */
-export function toHex(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex');
-}
-
-/** Tells the person at the terminal, at any log level. It stays out of the log and of the program's own output. */
-export function tellUser(line: string): void {
-  try {
-    writeSync(2, `${line}\n`);
-  } catch {
-    // Nobody is reading.
-  }
 }

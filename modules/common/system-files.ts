@@ -1,5 +1,6 @@
 // Reads of /proc and /sys, where a missing or unreadable file only means that the machine lacks the feature.
 import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 
 /** Returns a file's bytes, or nothing. */
 export function readSystemBytes(path: string): Buffer | undefined {
@@ -13,6 +14,12 @@ export function readSystemBytes(path: string): Buffer | undefined {
 /** Returns a file's text without its final newline or NUL, or nothing. */
 export function readSystemText(path: string): string | undefined {
   return readSystemBytes(path)?.toString().replace(/\0$/, '').trim();
+}
+
+/** Returns the 32-bit cells of a device tree node's property, or none. */
+export function readCells(node: string, property: string): number[] {
+  const bytes = readSystemBytes(join(node, property));
+  return bytes ? Array.from({ length: bytes.length >> 2 }, (_, index) => bytes.readUInt32BE(4 * index)) : [];
 }
 
 /** Returns the names in a folder that match, with `event2` before `event10`. */

@@ -4,6 +4,7 @@ import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:dgram';
 import { isIPv4, isIPv6 } from 'node:net';
 import type multicastDns from 'multicast-dns';
+import { asBuffer } from '../common/bytes.js';
 import { loadPeer } from '../common/peers.js';
 import { isValidName, labelsOf } from './names.js';
 import { nameBytes, normalIp6, TYPE_CODES, type DnsRecord, type Message, type Question } from './records.js';
@@ -35,7 +36,7 @@ export class Codec {
     if (bytes.length > MAX_PACKET_BYTES) return undefined;
     const packets: Decoded[] = [];
     this.#mdns.once('packet', (packet: unknown) => packets.push(packet as Decoded));
-    this.#socket.emit('message', Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+    this.#socket.emit('message', asBuffer(bytes));
     (this.#mdns as EventEmitter).removeAllListeners('packet');
     const [packet] = packets;
     if (!packet || packet.flags & OPCODE_AND_RCODE) return undefined;

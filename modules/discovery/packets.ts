@@ -4,9 +4,6 @@ import { idOf, sizeOf, type DnsRecord, type Message, type Question } from './rec
 /** Ethernet's 1,500 bytes, less the headers of IPv6, UDP and DNS. */
 const ROOM = 1440;
 
-/** Sends a message to the group of one link. */
-export type Send = (message: Message) => void;
-
 function divide<T>(items: readonly T[], size: (item: T) => number, usedInFirst = 0): T[][] {
   let group: T[] = [];
   const groups = [group];

@@ -1,7 +1,7 @@
-import { statSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileError } from '../../src/internal.js';
+import { isFolder } from '../common/is-folder.js';
 
 // A name that starts with "._" is macOS's note about a file, which comes along in archives.
 const FONT_NAME = /^(?!\._).*\.(ttf|ttc|otf|otc)$/is;
@@ -33,15 +33,6 @@ export async function* fontFilesIn(folder: string, walk: Walk): AsyncGenerator<s
     if (!(nested || FONT_NAME.test(name)) || !walk.filter(path, nested)) continue;
     if (nested) yield* fontFilesIn(path, walk);
     else yield path;
-  }
-}
-
-/** Tells whether there is a folder at `path`. */
-export function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
   }
 }
 

@@ -13,8 +13,9 @@ import {
   show,
   toError,
 } from '../../src/internal.js';
+import { isFolder } from '../common/is-folder.js';
 import { FontFace } from './face.js';
-import { fontFilesIn, isFolder, systemFolders } from './folders.js';
+import { fontFilesIn, systemFolders } from './folders.js';
 import { readFontFile, type FontFile } from './font-file.js';
 import { ParsedFont, type CreateFont } from './parsed-font.js';
 import { Caches, Typesetter } from './typesetter.js';

@@ -36,12 +36,13 @@ function snap(y: number, guides: readonly number[]): number {
 function sharpest(commands: readonly PathCommand[], scale: number, guides: readonly number[]): Raster {
   const width = Math.max(2, extentOf(commands, 0) * scale);
   const scaledGuides = guides.map((guide) => guide * scale);
-  return STRETCHES.flatMap((stretch) => {
+  const candidates = STRETCHES.flatMap((stretch) => {
     const fit = (value: number, index: number): number =>
       index % 2 ? snap(value * scale, scaledGuides) : value * scale * (1 + stretch / width);
     const fitted = commands.map(({ command, args }) => ({ command, args: args.map(fit) }));
     return SHIFTS.map((shift) => rasterize(fitted, 1, shift));
-  }).reduce((best, next) => (blur(next) < blur(best) ? next : best));
+  }).map((raster) => ({ raster, score: blur(raster) }));
+  return candidates.reduce((best, next) => (next.score < best.score ? next : best)).raster;
 }
 
 /** Draws a glyph with pixels of 0 and 255 only. `guides` are the heights of small and capital letters. */

@@ -1,5 +1,5 @@
 import { GopiError } from '../../src/index.js';
-import { badValue, checkChoice, checkInteger, checkOptions } from '../../src/internal.js';
+import { badValue, checkChoice, checkInteger, checkNumber, checkOptions } from '../../src/internal.js';
 import type { TextOptions } from './types.js';
 
 const MAX_TEXT_LENGTH = 100_000;
@@ -16,11 +16,6 @@ export interface Setting {
   readonly letterSpacing: number;
   readonly features: Readonly<Record<string, boolean>>;
   readonly antialias: boolean;
-}
-
-function checkNumber(what: string, value: unknown, min: number, max: number): number {
-  if (typeof value === 'number' && value >= min && value <= max) return value;
-  throw badValue(what, value, max === Infinity ? `a number from ${min}` : `a number from ${min} to ${max}`);
 }
 
 function checkFeatures(features: unknown): Readonly<Record<string, boolean>> {

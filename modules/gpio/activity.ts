@@ -1,4 +1,5 @@
 import { Publisher, type Clock, type Logger, type Subscribable } from '../../src/index.js';
+import { viewOf } from '../../src/internal.js';
 import type { LineConfig } from './backend.js';
 import type { EdgeEvent, Level, PinActivity } from './types.js';
 
@@ -24,16 +25,10 @@ export class Activity {
   constructor(clock: Clock, logger: Logger, onSubscriber: () => void) {
     const publisher = (this.#publisher = new Publisher({ name: 'gpio activity', logger }));
     this.#clock = clock;
-    this.events = {
-      subscribe(options) {
-        onSubscriber();
-        return publisher.subscribe(options);
-      },
-      listen(listener, options) {
-        onSubscriber();
-        return publisher.listen(listener, options);
-      },
-    };
+    this.events = viewOf(() => {
+      onSubscriber();
+      return publisher;
+    });
   }
 
   get wanted(): boolean {

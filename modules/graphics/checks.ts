@@ -1,6 +1,6 @@
 import type { Area } from '../../native/index.js';
 import { GopiError } from '../../src/index.js';
-import { badValue } from '../../src/internal.js';
+import { badValue, checkNumber } from '../../src/internal.js';
 import type { Point, Size } from '../display/index.js';
 
 const MAX_SIDE = 8192;
@@ -43,8 +43,7 @@ export function checkSize(what: string, size: unknown): Size {
 }
 
 export function checkOpacity(opacity: unknown): number {
-  if (typeof opacity === 'number' && opacity >= 0 && opacity <= 1) return opacity;
-  throw badValue('The opacity', opacity, 'a number from 0 to 1');
+  return checkNumber('The opacity', opacity, 0, 1);
 }
 
 /** The error for an image that cannot be decoded. */

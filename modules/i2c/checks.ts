@@ -2,9 +2,8 @@
 import { GopiError } from '../../src/index.js';
 import { badValue, checkChoice, checkInteger, checkOptions } from '../../src/internal.js';
 import { MAX_BUS } from '../common/bus-pool.js';
-import { checkBytes } from '../common/bytes.js';
+import { checkBytes, hex } from '../common/bytes.js';
 import { MAX_LENGTH } from './backend.js';
-import { hex } from './errors.js';
 import type { I2cBusOptions, I2cDeviceOptions } from './types.js';
 
 const MAX_RETRIES = 1000;
@@ -65,7 +64,8 @@ export function toWrite(bytes: unknown, ...prefix: number[]): Uint8Array {
   return message;
 }
 
-function checkRegister(register: number): number {
+/** Returns a valid register number. */
+export function checkRegister(register: number): number {
   if (Number.isInteger(register) && register >= 0 && register <= 0xff) return register;
   throw badValue('A register', register, 'a whole number from 0 to 255, or write and writeRead for wider ones');
 }

@@ -1,5 +1,6 @@
 import { GopiError, type ErrorCode } from '../../src/index.js';
 import { systemCode } from '../../src/internal.js';
+import { hex } from '../common/bytes.js';
 import { ioError } from '../common/devices.js';
 
 /** A failure at one address. The code is `NoAcknowledge` if the chip did not answer. */
@@ -13,11 +14,6 @@ export class I2cError extends GopiError {
     this.bus = options.bus;
     this.address = options.address;
   }
-}
-
-/** Such as `0x0f`. @internal */
-export function hex(value: number): string {
-  return `0x${value.toString(16).padStart(2, '0')}`;
 }
 
 /** Such as `I2C 0x76 on bus 1`. @internal */

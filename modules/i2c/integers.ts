@@ -1,5 +1,5 @@
 import { checkInteger } from '../../src/internal.js';
-import { pointerTo } from './checks.js';
+import { checkRegister } from './checks.js';
 
 /** How an integer is laid out in a chip's registers. */
 export class IntegerFormat {
@@ -27,7 +27,7 @@ export class IntegerFormat {
   /** Returns the whole write: the register's number and then the value. */
   encode(register: number, value: number): Uint8Array {
     const bytes = new Uint8Array(1 + this.size);
-    bytes[0] = pointerTo(register)[0] as number;
+    bytes[0] = checkRegister(register);
     checkInteger(this.#name, value, this.#min, this.#max);
     bytes[1] = this.#bigEndian ? value >> 8 : value;
     if (this.size === 2) bytes[2] = this.#bigEndian ? value : value >> 8;

@@ -7,7 +7,7 @@ import {
   type Simulable,
   type Subscribable,
 } from '../../src/index.js';
-import { checkChoice, checkOptions, EventStream } from '../../src/internal.js';
+import { checkChoice, checkOptions, EventStream, viewOf } from '../../src/internal.js';
 import type { InputBackend } from './backend.js';
 import { Channels } from './channels.js';
 import { describeDevice } from './description.js';
@@ -41,10 +41,7 @@ export class Input extends EventStream<InputEvent> implements Simulable<InputSim
   constructor(backend: InputBackend, { clock, logger, exclusive, simulator }: InputSettings) {
     const channels = new Channels(clock, logger);
     super(channels.events);
-    this.changes = {
-      subscribe: (options) => channels.changes.subscribe(options),
-      listen: (listener, options) => channels.changes.listen(listener, options),
-    };
+    this.changes = viewOf(() => channels.changes);
     this[simulation] = simulator;
     this.#channels = channels;
     this.#finder = new Finder(backend, channels);

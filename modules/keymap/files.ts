@@ -1,8 +1,9 @@
 // Finds the files of remotes, and tells their formats apart.
-import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, realpathSync } from 'node:fs';
 import { basename, dirname, extname, isAbsolute, join } from 'node:path';
 import { GopiError, isGopiError } from '../../src/index.js';
 import { badValue, fileError, readTextFile, show } from '../../src/internal.js';
+import { isFolder } from '../common/is-folder.js';
 import { lineError } from './formats/builder.js';
 import { parseFlipper } from './formats/flipper.js';
 import { parseKeytable } from './formats/keytable.js';
@@ -90,14 +91,6 @@ function matches(pattern: string, name: string): boolean {
         : ends.filter((end) => end < name.length && (symbol === '?' || symbol === name[end])).map((end) => end + 1);
   }
   return ends.includes(name.length);
-}
-
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false; // Reading it explains the failure.
-  }
 }
 
 // Hidden files are left out: macOS puts a "._" twin beside each file that it copies to a memory card.

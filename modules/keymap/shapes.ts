@@ -48,7 +48,7 @@ export function essence(pulses: readonly number[]): number[] {
 }
 
 /** Whether two codes are of the same button. */
-export function sameCode(a: Code, b: Code): boolean {
+function sameCode(a: Code, b: Code): boolean {
   return a.protocol === b.protocol && a.scancode === b.scancode;
 }
 

@@ -1,6 +1,6 @@
 import { parseDuration, simulation } from '../../src/index.js';
 import type { AbortOptions, Clock, Duration, Logger, Simulable, Subscribable } from '../../src/index.js';
-import { badValue, checkChoice, checkOptions, EventStream } from '../../src/internal.js';
+import { badValue, checkChoice, checkOptions, EventStream, viewOf } from '../../src/internal.js';
 import type { LircBackend } from './backend.js';
 import { Toggles } from './codes.js';
 import { Endpoint } from './endpoint.js';
@@ -45,9 +45,8 @@ export class Lirc extends EventStream<LircEvent> implements Simulable<LircSimula
     this.#out = new Endpoint(backend, 'send', settings.transmitter, inUse);
     this.#receiver = receiver;
     this.#transmitter = new Transmitter(this.#out, settings.clock, settings.logger);
-    const { sent } = this.#transmitter;
     this.frames = receiver.frames;
-    this.sent = { subscribe: sent.subscribe.bind(sent), listen: sent.listen.bind(sent) };
+    this.sent = viewOf(() => this.#transmitter.sent);
     this[simulation] = settings.simulator;
   }
 

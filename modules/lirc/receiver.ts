@@ -1,5 +1,5 @@
 import { Publisher, type Cancel, type Clock, type Logger, type Subscribable } from '../../src/index.js';
-import { badValue, noop, toError } from '../../src/internal.js';
+import { badValue, noop, toError, viewOf } from '../../src/internal.js';
 import type { Port } from './backend.js';
 import type { Endpoint } from './endpoint.js';
 import { Framer } from './framer.js';
@@ -77,14 +77,10 @@ export class Receiver {
   }
 
   #onDemand<T>(publisher: Publisher<T>): Subscribable<T> {
-    const started = (): Publisher<T> => {
+    return viewOf(() => {
       if (!this.#closed) this.start();
       return publisher;
-    };
-    return {
-      subscribe: (options) => started().subscribe(options),
-      listen: (listener, options) => started().listen(listener, options),
-    };
+    });
   }
 
   #record(type: LircEvent['type'], value: number): void {

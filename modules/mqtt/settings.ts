@@ -1,8 +1,8 @@
 import { X509Certificate } from 'node:crypto';
-import { isIPv4 } from 'node:net';
 import { createSecureContext, type SecureContext } from 'node:tls';
 import { formatDuration, GopiError, type FlagValues, type ModuleContext } from '../../src/index.js';
 import { badValue, readTextFile, toError } from '../../src/internal.js';
+import { isLoopback } from '../common/loopback.js';
 import type { flags } from './flags.js';
 
 /** The values of the module's flags. */
@@ -61,10 +61,6 @@ function parseUrl(text: string): URL {
   }
   if (/^mqtts?:\/\/([\w.-]+|\[[\da-f:.]+\])(:[1-9]\d*)?\/?$/i.test(text) && URL.canParse(text)) return new URL(text);
   throw refuse(`-mqtt.url is not a broker's address. Use ${example}.`);
-}
-
-function isLoopback(host: string): boolean {
-  return host === 'localhost' || host === '::1' || (isIPv4(host) && host.startsWith('127.'));
 }
 
 function readPassword(path: string, variable: string | undefined): Buffer | undefined {

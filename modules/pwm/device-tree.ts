@@ -1,7 +1,7 @@
 // Reads from the device tree which pins the overlays gave to a PWM controller.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { readSystemBytes, readSystemText } from '../common/system-files.js';
+import { readCells, readSystemText } from '../common/system-files.js';
 import { WIRING, type Family } from './wiring.js';
 
 const HEADER_GPIO = ['brcm,bcm2835-gpio', 'brcm,bcm2711-gpio', 'raspberrypi,rp1-gpio'];
@@ -11,11 +11,6 @@ const FUNC_BY_NAME: Readonly<Record<string, number>> = { alt0: 4, alt5: 2 };
 /** Reads a property that is a list of strings. */
 export function stringsOf(node: string, property: string): string[] {
   return readSystemText(join(node, property))?.split('\0') ?? [];
-}
-
-function cellsOf(node: string, property: string): number[] {
-  const bytes = readSystemBytes(join(node, property)) ?? Buffer.alloc(0);
-  return Array.from({ length: bytes.length >> 2 }, (_, index) => bytes.readUInt32BE(index * 4));
 }
 
 function nodesFrom(node: string): string[] {
@@ -38,20 +33,20 @@ export class DeviceTree {
 
   /** The pins that a controller's pin groups switch to PWM, or nothing if the tree does not tell. */
   routedPins(node: string, family: Family): number[] | undefined {
-    const groups = cellsOf(node, 'pinctrl-0').flatMap((phandle) => this.#find(phandle) ?? []);
+    const groups = readCells(node, 'pinctrl-0').flatMap((phandle) => this.#find(phandle) ?? []);
     if (groups.length === 0) return undefined;
     return groups.flatMap(nodesFrom).flatMap((group) => pwmPinsOf(group, family));
   }
 
   /** The pin in a node's `gpios`, unless it is on some other chip than the header's. */
   gpioPin(node: string): number | undefined {
-    const [phandle, pin] = cellsOf(node, 'gpios');
+    const [phandle, pin] = readCells(node, 'gpios');
     const chip = phandle === undefined ? undefined : this.#find(phandle);
     return chip && stringsOf(chip, 'compatible').some((name) => HEADER_GPIO.includes(name)) ? pin : undefined;
   }
 
   #find(phandle: number): string | undefined {
-    this.#byPhandle ??= new Map(nodesFrom(this.#base).map((node) => [cellsOf(node, 'phandle')[0], node]));
+    this.#byPhandle ??= new Map(nodesFrom(this.#base).map((node) => [readCells(node, 'phandle')[0], node]));
     return this.#byPhandle.get(phandle);
   }
 }
@@ -59,8 +54,8 @@ export class DeviceTree {
 // "dtoverlay=pwm,pin=12" without its func lists the pin and selects something else on it, so functions count too.
 function pwmPinsOf(group: string, family: Family): number[] {
   const named = [...stringsOf(group, 'pins'), ...stringsOf(group, 'groups')];
-  const pins = [...cellsOf(group, 'brcm,pins'), ...named.map((name) => Number(/^gpio(\d+)$/.exec(name)?.[1]))];
-  const funcs = cellsOf(group, 'brcm,function');
+  const pins = [...readCells(group, 'brcm,pins'), ...named.map((name) => Number(/^gpio(\d+)$/.exec(name)?.[1]))];
+  const funcs = readCells(group, 'brcm,function');
   const [name = ''] = stringsOf(group, 'function');
   return pins.filter((pin, index) => {
     const wiring = WIRING[family].get(pin);

@@ -1,5 +1,5 @@
-import { GopiError, type AppInstance, type ModuleContext } from '../../src/index.js';
-import { parseDelay, ScopedClock } from '../../src/internal.js';
+import { AppInstance, GopiError, type ModuleContext } from '../../src/index.js';
+import { parseDelay } from '../../src/internal.js';
 import type { Recording } from './record/recording.js';
 import type { Player } from './replay/player.js';
 import type { ReplayProgress } from './types.js';
@@ -69,7 +69,7 @@ export class Recorder {
     const tolerance = parseDelay(flags['replay.tolerance'], '-replay.tolerance');
     const { Player, readRecording, Recording } = await import('./engine.js');
     context.signal.throwIfAborted();
-    if (app.clock instanceof ScopedClock) app.clock.isRepeatable = true;
+    AppInstance.clockOf(app).isRepeatable = true;
     // Read first, since the new recording can take the same name. It then listens first, to see all that is played.
     const tape = flags.replay ? readRecording(flags.replay) : undefined;
     if (flags.record) this.#recording = new Recording(app, context);

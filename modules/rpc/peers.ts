@@ -3,6 +3,8 @@ import type * as Grpc from '@grpc/grpc-js';
 import type * as Protobuf from 'protobufjs';
 import { loadPeer } from '../common/peers.js';
 
+let protobuf: typeof Protobuf | undefined;
+
 /** Loads grpc-js. */
 export function loadGrpc(): typeof Grpc {
   return loadPeer('@grpc/grpc-js', 'gRPC') as typeof Grpc;
@@ -20,7 +22,7 @@ export function grpcPath(): string {
 
 /** Loads proto-loader's protobufjs, which unlike proto-loader itself can parse text that is in no file. */
 export function loadProtobuf(): typeof Protobuf {
-  return besideLoader('protobufjs') as typeof Protobuf;
+  return (protobuf ??= besideLoader('protobufjs') as typeof Protobuf);
 }
 
 /** Loads the message type that describes a `.proto` file. */

@@ -11,7 +11,7 @@ export const MAX_CHIP_SELECT = 255;
 /** The kernel keeps a delay in 16 bits. */
 export const MAX_DELAY_MICROSECONDS = 65535;
 /** The most in one segment, split or not, so that a wrong length cannot use up the memory. */
-export const MAX_SEGMENT_BYTES = 2 ** 26;
+const MAX_SEGMENT_BYTES = 2 ** 26;
 
 const TIMING = ['maxSpeedHz', 'bitsPerWord', 'delayMicroseconds'];
 const KINDS = ['write', 'read', 'transfer'] as const;

@@ -102,7 +102,7 @@ export class Writer {
     if (this.#stopped || this.#attempt || this.#cancelTimer || this.#written === this.#changes) return;
     const { clock } = this.#options;
     this.#cancelTimer = clock.at(Math.max(clock.now() + SETTLE_MS, this.#nextWrite), () => {
-      this.flush().catch(noop); // The write health its own failure.
+      this.flush().catch(noop); // The write reports its own failure.
     });
   }
 

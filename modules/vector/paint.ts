@@ -1,4 +1,4 @@
-import { badValue, checkChoice, checkOptions } from '../../src/internal.js';
+import { badValue, checkChoice, checkNumber as checkRange, checkOptions } from '../../src/internal.js';
 import { parseColor, type Color, type Rgba } from '../graphics/index.js';
 import { MAX_COORDINATE } from './segments.js';
 
@@ -32,8 +32,7 @@ const MIN_DASH_PERIOD = 0.1;
 
 /** @internal */
 export function checkNumber(what: string, value: unknown, min = -MAX_COORDINATE): number {
-  if (typeof value === 'number' && value >= min && value <= MAX_COORDINATE) return value;
-  throw badValue(what, value, `a number from ${min} to ${MAX_COORDINATE}`);
+  return checkRange(what, value, min, MAX_COORDINATE);
 }
 
 function checkDash(dash: unknown): number[] {

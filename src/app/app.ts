@@ -113,6 +113,11 @@ export class AppInstance<Values extends CoreFlags = CoreFlags> implements AsyncD
     return new AppInstance(configuration);
   }
 
+  /** `app.clock`, with the means to pace its timers. @internal */
+  static clockOf(app: AppInstance): ScopedClock {
+    return app.#scopedClock;
+  }
+
   get logger(): Logger {
     return this.#supervisor.logger;
   }

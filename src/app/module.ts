@@ -160,7 +160,7 @@ export function optional<Type extends string | undefined, Driver, Flags extends 
 }
 
 /** @internal */
-export function isModule(value: unknown): value is Module {
+function isModule(value: unknown): value is Module {
   return typeof value === 'object' && value !== null && 'hooks' in value;
 }
 

@@ -12,7 +12,7 @@ const STANDARD_TYPES = words(
 /** Members of the app and of a module's context, with room for more, which a driver's property would hide. */
 const TAKEN_MEMBERS = words(
   'args clock close debug env fail flags flagSet health jobs lifecycle module modules name params registry reload ' +
-    'failures logStatus logUnreported reloads restartModule startTime run runWith signal sleepMode start startModule startTime state status stop stopModule tasks ' +
+    'failures logStatus logUnreported reloads restartModule run runWith signal sleepMode start startModule startTime state status stop stopModule tasks ' +
     'then toldToStop use atEnd hasStarted verbose waitForSignal workers',
 );
 

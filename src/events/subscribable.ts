@@ -51,3 +51,11 @@ export abstract class EventStream<T> implements Subscribable<T> {
     return this.#source.listen(listener, options);
   }
 }
+
+/** A view that lets users subscribe to what `source` returns, but not emit on it. It is called for each subscriber. */
+export function viewOf<T>(source: () => Subscribable<T>): Subscribable<T> {
+  return {
+    subscribe: (options) => source().subscribe(options),
+    listen: (listener, options) => source().listen(listener, options),
+  };
+}

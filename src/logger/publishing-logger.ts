@@ -1,6 +1,6 @@
 import type { Clock } from '../clock.js';
 import { Publisher } from '../events/publisher.js';
-import type { Subscribable } from '../events/subscribable.js';
+import { viewOf, type Subscribable } from '../events/subscribable.js';
 import { LevelLogger, type LogOutput } from './level-logger.js';
 import { logLines, type Level, type LogLine } from './logger.js';
 
@@ -21,6 +21,6 @@ export class PublishingLogger extends LevelLogger {
         output.close?.();
       },
     });
-    this[logLines] = { subscribe: lines.subscribe.bind(lines), listen: lines.listen.bind(lines) };
+    this[logLines] = viewOf(() => lines);
   }
 }

@@ -1,5 +1,5 @@
 import { badValue, checkChoice } from '../checks.js';
-import type { Subscribable } from '../events/subscribable.js';
+import { viewOf, type Subscribable } from '../events/subscribable.js';
 import type { LastError, ModuleState, Problem, Severity } from './status.js';
 import type { Supervisor } from './supervisor.js';
 
@@ -33,8 +33,7 @@ const MAX_MESSAGE_LENGTH = 2000;
 export function appHealth(record: HealthRecord, supervisor: Supervisor): AppHealth {
   return {
     ...record.view(() => true),
-    subscribe: (options) => supervisor.events.subscribe(options),
-    listen: (listener, options) => supervisor.events.listen(listener, options),
+    ...viewOf(() => supervisor.events),
     get level() {
       return supervisor.level;
     },

@@ -1,4 +1,4 @@
-import { badValue, checkFunction, checkOptions } from '../checks.js';
+import { badValue, checkFunction, checkNumber, checkOptions } from '../checks.js';
 import { parseDelay, type Duration } from '../duration.js';
 
 /** How waits grow. */
@@ -33,8 +33,7 @@ export class Backoff {
       throw badValue('initial', initial, 'a finite time above zero');
     if (this.#max < this.#initial) throw badValue('max', options.max, 'at least as long as initial');
     if (!(Number.isFinite(factor) && factor >= 1)) throw badValue('factor', factor, 'a number from 1');
-    if (!(Number.isFinite(jitter) && jitter >= 0 && jitter <= 1))
-      throw badValue('jitter', jitter, 'a number from 0 to 1');
+    checkNumber('jitter', jitter, 0, 1);
     checkFunction('random', random);
     this.#factor = factor;
     this.#jitter = jitter;

@@ -56,7 +56,7 @@ class Pool<T, R> implements Sink<T> {
 
   constructor(items: Iterable<T> | AsyncIterable<T>, work: Work<T, R>, options: PoolOptions) {
     const { signal, limit = 4, capacity = limit, ordered = true } = options;
-    if (signal !== undefined) checkSignal('signal', signal);
+    checkSignal('signal', signal);
     this.#work = work;
     this.#limit = checkInteger('limit', limit, 1, MAX_LIMIT);
     this.#ordered = checkChoice('ordered', ordered, [true, false]);

@@ -32,7 +32,7 @@ export function tee<T, Count extends number>(
 ): Several<Feed<T>, Count> {
   checkKnown('tee', options, ['signal', 'clock', 'capacity']);
   const { signal, capacity = 1 } = options;
-  if (signal !== undefined) checkSignal('signal', signal);
+  checkSignal('signal', signal);
   checkInteger('The number of readers', count, 1, MAX_READERS);
   checkInteger('capacity', capacity, 1, MAX_CAPACITY);
   const clock = readClock(options);

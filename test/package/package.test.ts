@@ -142,6 +142,7 @@ test(
   async (t) => {
     const { status, stdout, stderr } = await startCommand(t, ['make', 'run']).finished;
     assert.deepEqual([status, /simulated/.test(stdout)], [0, true]);
+    assert.match(stdout, /doorbell\.js -sim -inspect\.port=\d+.*\n.*dashboard\.js -sim -inspect\.port=\d+/);
     assert.deepEqual(stderr.match(/(?<=GPIO27 goes )\w+/g), ['high', 'low', 'high', 'low']);
   },
 );

@@ -4,6 +4,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import { GopiError } from '../../../src/index.js';
+import { isLoopback } from '../../common/loopback.js';
 
 /** Why a request is turned away. */
 export interface Refusal {
@@ -12,11 +13,6 @@ export interface Refusal {
 }
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-
-/** Whether a name or an address stands for this machine alone. */
-export function isLoopback(host: string): boolean {
-  return host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
-}
 
 /** Checks a request's Host, Origin and token. */
 export class Guard {

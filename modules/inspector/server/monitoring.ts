@@ -1,8 +1,9 @@
 // What /healthz says, and what /metrics has beside the metrics module's own.
 import type { AppStatus } from '../../../src/index.js';
+import { SEVERITIES } from '../../../src/internal.js';
 import type { Trace } from '../watch/traces.js';
 
-const LEVELS = ['ok', 'hint', 'warning', 'error'];
+const LEVELS = ['ok', ...SEVERITIES];
 
 /** The app is well if it runs, and has no problem as bad as an error. */
 export function healthOf(status: AppStatus, state: string): { readonly isWell: boolean; readonly body: object } {

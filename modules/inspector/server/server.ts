@@ -3,10 +3,10 @@ import { createServer, type Server } from 'node:http';
 import { isIP, type AddressInfo } from 'node:net';
 import { hostname, networkInterfaces } from 'node:os';
 import { GopiError, type AppInstance } from '../../../src/index.js';
-import { badValue, show, systemCode, toError } from '../../../src/internal.js';
-import { tellUser } from '../../common/observing.js';
+import { badValue, show, systemCode, toError, tryStandardError } from '../../../src/internal.js';
+import { isLoopback } from '../../common/loopback.js';
 import type { InspectorContext } from '../inspector.js';
-import { Guard, isLoopback } from './guard.js';
+import { Guard } from './guard.js';
 import { dispatch } from './routes.js';
 import { openSite, type Site } from './site.js';
 
@@ -69,7 +69,7 @@ export class InspectorServer {
     const page = `http://${reachableAt(bound.address)}:${bound.port}/?token=`;
     this.url = page + this.#guard.token;
     // A token that lasts is kept out of the journal.
-    tellUser(`Inspector: ${flags['inspect.token'] ? `${page} and then your -inspect.token` : this.url}`);
+    tryStandardError(`Inspector: ${flags['inspect.token'] ? `${page} and then your -inspect.token` : this.url}`);
     if (isLoopback(bound.address)) return;
     logger.warn('The inspector is open to the network and is not encrypted, so others on it can read its token.');
   }

@@ -1,11 +1,11 @@
 // The app and its modules, with their health and workers.
 import { logLines, printable, type AppInstance, type ModuleStatus, type WorkerStatus } from '../../../src/index.js';
+import { SEVERITIES } from '../../../src/internal.js';
 import { follow } from '../../common/observing.js';
 import type { AppView, NodeView, WorkerView } from '../protocol.js';
 
 const SHOWN_WORKERS = 12;
 const MAX_FAILURE = 2000;
-const BY_SEVERITY = ['error', 'warning', 'hint'] as const;
 
 function workerView({ name, kind, state, runs, restarts, lastError }: WorkerStatus): WorkerView {
   const parts = [kind, kind === 'job' ? `${runs} runs` : restarts > 0 && `${restarts} restarts`, lastError?.message];
@@ -25,7 +25,7 @@ function nodeView(
   return {
     name: printable(name),
     state,
-    health: BY_SEVERITY.find((worst) => problems.some(({ severity }) => severity === worst)) ?? 'ok',
+    health: SEVERITIES.findLast((worst) => problems.some(({ severity }) => severity === worst)) ?? 'ok',
     requires,
     problems: problems.map(({ severity, message }) => ({ severity, message: printable(message) })),
     workers: all.length > SHOWN_WORKERS ? [...all.slice(0, SHOWN_WORKERS), rest] : all,

@@ -1,6 +1,7 @@
 // Puts bus traffic, input, infrared and the log into words.
 import { logLines, printable, type AppInstance } from '../../../src/index.js';
-import { follow, isTyped, toHex, whenReceiving } from '../../common/observing.js';
+import { hex, toHex } from '../../common/bytes.js';
+import { follow, isTyped, whenReceiving } from '../../common/observing.js';
 import type { I2cEvent } from '../../i2c/index.js';
 import type { InputEvent } from '../../input/index.js';
 import type { Frame } from '../../lirc/index.js';
@@ -29,11 +30,12 @@ export class List extends History<Row> {
   /** A row that closely follows one of its group takes its place, and is counted. */
   put(t: number, tone: string, source: string, text: string, group = text): void {
     const { last } = this;
-    const key = `${tone} ${source} ${group === text ? tidy(text) : group}`;
+    const shown = tidy(text);
+    const key = `${tone} ${source} ${group === text ? shown : group}`;
     if (last && key === this.#lastGroup && t - last.t < REPEAT_MS) {
-      Object.assign(last, { t, text: tidy(text), count: last.count + 1 });
+      Object.assign(last, { t, text: shown, count: last.count + 1 });
       this.changed();
-    } else this.add({ id: 0, t, tone, source: tidy(source), text: tidy(text), count: 1 });
+    } else this.add({ id: 0, t, tone, source: tidy(source), text: shown, count: 1 });
     this.#lastGroup = key;
   }
 }
@@ -50,7 +52,7 @@ function exchange({ write, read }: Pick<I2cEvent, 'write' | 'read'>): string {
 function putI2c(list: List, event: I2cEvent): void {
   const { bus, address, error, timestamp } = event;
   const text = [exchange(event) || (error ? '' : 'probe'), error].filter(Boolean).join('  ');
-  list.put(timestamp, error ? 'error' : 'i2c', `I2C ${bus} 0x${address.toString(16).padStart(2, '0')}`, text);
+  list.put(timestamp, error ? 'error' : 'i2c', `I2C ${bus} ${hex(address)}`, text);
 }
 
 function putSpi(list: List, { bus, chipSelect, segments, error, timestamp }: SpiEvent): void {

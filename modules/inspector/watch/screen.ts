@@ -8,7 +8,7 @@ const COPY_SHARE = 0.1;
 // As the driver decides: a pixel is lit when any of its colours is at least half on.
 function showAsOled(data: Uint8Array | Uint8ClampedArray): void {
   for (let at = 0; at < data.length; at += 4)
-    data.fill(Math.max(...data.subarray(at, at + 3)) >= 128 ? 255 : 0, at, at + 3);
+    data.fill(Math.max(data[at] ?? 0, data[at + 1] ?? 0, data[at + 2] ?? 0) >= 128 ? 255 : 0, at, at + 3);
 }
 
 /** The display's picture, made only when a page asks for it, and once for all pages. */
@@ -43,13 +43,13 @@ export class Screen {
   }
 
   async #encode(): Promise<Uint8Array> {
-    const missing = new GopiError('NotFound', 'This app has no display open.');
-    if (!driverOf(this.#app, 'graphics/display')) throw missing;
+    const missing = (): GopiError => new GopiError('NotFound', 'This app has no display open.');
+    if (!driverOf(this.#app, 'graphics/display')) throw missing();
     const { encodePng } = await import('../../display/index.js');
     await systemClock.sleep(Math.max(0, this.#restUntil - systemClock.now()), { signal: this.#signal });
     const [began, sequence] = [systemClock.now(), this.#sequence];
     const display = driverOf(this.#app, 'graphics/display');
-    if (!display) throw missing;
+    if (!display) throw missing();
     const pixels = display.snapshot();
     if (display.info.backend === 'ssd1306') showAsOled(pixels.data);
     const compressing = encodePng(pixels);

@@ -1,7 +1,7 @@
 // What a test could set on the simulated board and its chips: their public numbers and booleans, and their registers.
 import { GopiError, printable, simulation, type AppInstance } from '../../../src/index.js';
 import { badValue, checkInteger, show } from '../../../src/internal.js';
-import { checkBytes } from '../../common/bytes.js';
+import { checkBytes, hex } from '../../common/bytes.js';
 import { driverOf } from '../../common/observing.js';
 import type { SensorView } from '../protocol.js';
 
@@ -23,7 +23,7 @@ function sensorsOf(app: AppInstance): Sensor[] {
     ...(i2c?.chips ?? []).map(({ bus, address, chip }) => {
       return {
         id: `i2c-${bus}-${address}`,
-        name: `I2C ${bus} 0x${address.toString(16).padStart(2, '0')}`,
+        name: `I2C ${bus} ${hex(address)}`,
         object: chip,
       };
     }),

@@ -3,6 +3,8 @@ import * as is from './shapes.js';
 
 /** The first line's `format`. */
 export const FORMAT = 'gopi-recording';
+/** How every recording begins, by which one that was cut off in its first line is known. */
+export const OPENING = `{"format":"${FORMAT}"`;
 
 /** The version that is written. */
 export const VERSION = 1;
@@ -126,3 +128,6 @@ export function isOutput<T extends Fact>(fact: T): fact is T & Fact<OutputType> 
 export function isInput({ type }: Fact): boolean {
   return (INPUTS as readonly string[]).includes(type);
 }
+
+/** The bytes that an entry holds as hexadecimal digits. */
+export const bytesOf = (hex: string | null): Uint8Array => Buffer.from(hex ?? '', 'hex');

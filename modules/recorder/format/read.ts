@@ -2,7 +2,7 @@ import { GopiError } from '../../../src/index.js';
 import { readTextFile, show, toError } from '../../../src/internal.js';
 import { MAX_MEGABYTES } from '../limits.js';
 import type { RecordingInfo } from '../types.js';
-import { checkEntry, FORMAT, header, isInput, isOutput, VERSION, type Entry } from './entries.js';
+import { checkEntry, FORMAT, header, isInput, isOutput, OPENING, VERSION, type Entry } from './entries.js';
 
 /** A recording in memory. */
 export interface Tape {
@@ -77,7 +77,7 @@ export function readRecording(path: string): Tape {
   let start: ReturnType<typeof checkHeader> | undefined;
   for (const [text, line, mayBeCut] of linesOf(hole < 0 ? whole : whole.slice(0, hole))) {
     const parsed = parse(text);
-    if (parsed === undefined && mayBeCut && (start || `{"format":"${FORMAT}"`.startsWith(text.slice(0, 20)))) break;
+    if (parsed === undefined && mayBeCut && (start || OPENING.startsWith(text.slice(0, 20)))) break;
     try {
       if (!start) start = checkHeader(parsed);
       else if (parsed !== undefined) entries.push(checkEntry(parsed, line));

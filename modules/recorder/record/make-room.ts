@@ -2,12 +2,10 @@ import { closeSync, existsSync, openSync, readSync, realpathSync, renameSync, st
 import { format, parse } from 'node:path';
 import { fileError } from '../../../src/internal.js';
 import { GopiError } from '../../../src/index.js';
-import { FORMAT } from '../format/entries.js';
+import { FORMAT, OPENING } from '../format/entries.js';
 
 /** How many earlier recordings are kept beside a new one. */
 export const MAX_KEPT = 99;
-
-const OPENING = `{"format":"${FORMAT}"`;
 
 function isRecording(path: string): boolean {
   const start = Buffer.alloc(256);

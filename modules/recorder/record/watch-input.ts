@@ -52,8 +52,10 @@ export function watchInput(input: Input, { clock, signal, stopping, typedKeys }:
       if (event.device.path === null || stopping.aborted) return;
       if (typedKeys || !isTyped(event)) note(happened(event), event.timestamp);
       // Once only: the number and the rhythm of keys say much about a password.
-      else if (!hasHidden) note({ type: 'input.hidden' }, event.timestamp);
-      hasHidden ||= !typedKeys && isTyped(event);
+      else if (!hasHidden) {
+        note({ type: 'input.hidden' }, event.timestamp);
+        hasHidden = true;
+      }
     },
     { signal },
   );

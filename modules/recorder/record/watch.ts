@@ -1,6 +1,7 @@
 // Turns the drivers' events into facts. A recording writes them, and a replay compares the outputs among them.
 import type { AppInstance } from '../../../src/index.js';
-import { follow, toHex, whenReceiving } from '../../common/observing.js';
+import { toHex } from '../../common/bytes.js';
+import { follow, whenReceiving } from '../../common/observing.js';
 import type { LircEvent } from '../../lirc/index.js';
 import type { Fact } from '../format/entries.js';
 import { watchInput } from './watch-input.js';

@@ -2,7 +2,7 @@
 import { GopiError, simulation, type AppInstance, type ErrorCode } from '../../../src/index.js';
 import { onAbort } from '../../../src/internal.js';
 import { follow } from '../../common/observing.js';
-import type { Entry } from '../format/entries.js';
+import { bytesOf, type Entry } from '../format/entries.js';
 import { hexOrNull } from '../record/watch.js';
 import { Grouped } from './grouped.js';
 
@@ -23,7 +23,6 @@ interface SpiShape {
 const i2cKey = (bus: number, address: number, write: string | null): string => `${bus} ${address} ${write ?? '-'}`;
 const spiKey = ({ bus, chipSelect, segments }: SpiShape): string =>
   [bus, chipSelect, ...segments.map(({ length, write }) => write ?? `+${length}`)].join(' ');
-const bytesOf = (hex: string | null): Uint8Array => Buffer.from(hex ?? '', 'hex');
 
 /** The replies to each request in their order, and then the last one again. */
 class Replies<Reply> {

@@ -1,5 +1,6 @@
 // How outputs are told apart, compared and put into words.
 import { formatDuration } from '../../../src/index.js';
+import { hex } from '../../common/bytes.js';
 import type { Fact, OutputType } from '../format/entries.js';
 
 /** Something that the app did to its hardware. */
@@ -19,7 +20,7 @@ export function channelOf(output: Output): string {
     case 'pwm.release':
       return `PWM on GPIO${output.pin}`;
     case 'i2c':
-      return `I2C 0x${output.address.toString(16).padStart(2, '0')} on bus ${output.bus}`;
+      return `I2C ${hex(output.address)} on bus ${output.bus}`;
     case 'spi':
       return `SPI ${output.bus}.${output.chipSelect}`;
     case 'ir.send':

@@ -1,6 +1,5 @@
-import { printable, systemClock, type AppInstance, type Clock } from '../../../src/index.js';
-import { noop, onAbort, ScopedClock } from '../../../src/internal.js';
-import { tellUser } from '../../common/observing.js';
+import { AppInstance, printable, systemClock, type Clock } from '../../../src/index.js';
+import { noop, onAbort, tryStandardError } from '../../../src/internal.js';
 import { ReplayDifference } from '../difference.js';
 import { isInput, isOutput, timeOf, type Entry } from '../format/entries.js';
 import type { Tape } from '../format/read.js';
@@ -53,7 +52,7 @@ export class Player {
   constructor(tape: Tape, app: AppInstance, settings: PlayerSettings) {
     const { path, info, entries } = (this.#tape = tape);
     const [{ signal }, { tolerance }] = [this.#playing, settings];
-    const appClock = app.clock instanceof ScopedClock ? app.clock : new ScopedClock(app.clock);
+    const appClock = AppInstance.clockOf(app);
     const clock = (this.#clock = appClock.base);
     const cursor = (this.#cursor = new Cursor(entries, (entry) => this.#isSkipped(entry)));
     const timeline = (appClock.pacer = this.#timeline = new Timeline(clock, tolerance));
@@ -102,7 +101,7 @@ export class Player {
     if (!hasRun || this.#app.status().failed) return;
     const [{ path, info }, { inputs, outputs }] = [this.#tape, this.#counts];
     const verdict = this.#settings.compare ? `all ${outputs} outputs were as recorded` : 'no output was compared';
-    tellUser(printable(`Replayed ${path}: ${inputs} of ${info.inputs} inputs were played, and ${verdict}.`));
+    tryStandardError(printable(`Replayed ${path}: ${inputs} of ${info.inputs} inputs were played, and ${verdict}.`));
   }
 
   #isSkipped(entry: Entry): boolean {

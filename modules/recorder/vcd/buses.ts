@@ -1,6 +1,6 @@
 // The wires of I2C and SPI, drawn from the recorded bytes so that a protocol decoder can read them. A transaction ends
 // when the app learned of it, or as soon after the one before as it can. The clocks are nominal.
-import type { Entry } from '../format/entries.js';
+import { bytesOf, type Entry } from '../format/entries.js';
 import { microsOf, type Change, type Track, type Value } from './changes.js';
 
 /** 100 kHz. */
@@ -8,7 +8,6 @@ const I2C_BIT_MICROS = 10;
 /** 250 kHz, which has a microsecond for each quarter. */
 const SPI_BIT_MICROS = 4;
 
-const bytesOf = (hex: string | null): Buffer => Buffer.from(hex ?? '', 'hex');
 const bitOf = (byte: number, bit: number): 0 | 1 => ((byte >> bit) & 1) as 0 | 1;
 
 /** The parts of a transaction, each of which begins with a start and the address. */
@@ -46,7 +45,7 @@ export function i2cTrack(name: string, entries: readonly Entry<'i2c'>[]): Track 
       yield* step(0, 1, 1);
     }
   }
-  return { wires: { [scl]: 1, [sda]: 1 }, changes: changes() };
+  return { wires: { [scl]: 1, [sda]: 1 }, changes: { [Symbol.iterator]: changes } };
 }
 
 /** One bus. MISO is unknown where the app did not read it. */
@@ -82,5 +81,5 @@ export function spiTrack(name: string, entries: readonly Entry<'spi'>[]): Track 
   }
   const selects = Object.fromEntries(entries.map((entry): [string, Value] => [selectOf(entry), 1]));
   const idle = (entries[0]?.mode ?? 0) & 2 ? 1 : 0;
-  return { wires: { [clock]: idle, [mosi]: 0, [miso]: 'x', ...selects }, changes: changes() };
+  return { wires: { [clock]: idle, [mosi]: 0, [miso]: 'x', ...selects }, changes: { [Symbol.iterator]: changes } };
 }

@@ -58,7 +58,7 @@ export function pwmTrack(wire: string, entries: readonly Entry<'pwm.set' | 'pwm.
       }
     }
   }
-  return { wires: { [wire]: 'z' }, changes: changes() };
+  return { wires: { [wire]: 'z' }, changes: { [Symbol.iterator]: changes } };
 }
 
 function isPulsing({ pulseWidth, period }: Entry<'pwm.set'>): boolean {
@@ -90,5 +90,5 @@ export function infraredTrack(wire: string, entries: readonly Entry<'ir.receive'
       }
     }
   }
-  return { wires: { [wire]: 0 }, changes: changes() };
+  return { wires: { [wire]: 0 }, changes: { [Symbol.iterator]: changes } };
 }

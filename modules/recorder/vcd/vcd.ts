@@ -100,11 +100,12 @@ function* piecesOf({ info }: Tape, tracks: readonly Track[]): Generator<string> 
 /** Reads a recording at once, and makes the pieces of its dump as they are asked for. */
 export function vcdOf(path: string): Iterable<string> {
   const tape = readRecording(path);
-  if (tracksOf(tape).length === 0) {
+  const tracks = tracksOf(tape);
+  if (tracks.length === 0) {
     throw new GopiError(
       'NotFound',
       `${path}: no pin, bus, key or infrared was used in it, so there is nothing to draw.`,
     );
   }
-  return { [Symbol.iterator]: () => piecesOf(tape, tracksOf(tape)) };
+  return { [Symbol.iterator]: () => piecesOf(tape, tracks) };
 }

@@ -12,7 +12,9 @@ const EVENTS = 'NONE KEYPRESS KEYRELEASE KEYREPEAT ABSPOSITION RELPOSITION TOUCH
 const BUSES =
   'NONE PCI ISAPNP USB HIL BLUETOOTH VIRTUAL - - - - - - - - - ISA I8042 XTKBD RS232 GAMEPORT PARPORT AMIGA ADB I2C HOST GSC ATARI SPI';
 const STATES =
-  'scrollLock numLock capsLock - leftShift rightShift leftAlt rightAlt leftMeta rightMeta leftCtrl rightCtrl';
+  'scrollLock numLock capsLock - leftShift rightShift leftAlt rightAlt leftMeta rightMeta leftCtrl rightCtrl'.split(
+    ' ',
+  );
 
 const enumerate = (prefix: string, words: string): string =>
   words
@@ -128,10 +130,7 @@ function messageOf({
     device: device.id,
     scanCode,
     keyCode,
-    keyState: STATES.split(' ').reduce(
-      (bits, name, bit) => (keyState[name as keyof KeyState] ? bits | (1 << bit) : bits),
-      0,
-    ),
+    keyState: STATES.reduce((bits, name, bit) => (keyState[name as keyof KeyState] ? bits | (1 << bit) : bits), 0),
     position,
     relative,
     slot,

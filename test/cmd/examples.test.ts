@@ -3,7 +3,6 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { scratchFolder } from '../support/files.js';
-import { scratchFolder } from '../support/files.js';
 import { program, startNode } from '../support/programs.js';
 
 describe('the examples', { concurrency: 4 }, () => {
@@ -60,6 +59,13 @@ describe('the examples', { concurrency: 4 }, () => {
     const { status, stderr } = await start(t, 'doorbell', ['-sim', '-verbose', '-button=4', script]).finished;
     assert.equal(status, 0);
     assert.deepEqual(stderr.match(/(?<=GPIO27 goes )\w+/g), ['high', 'low', 'high', 'low']);
+  });
+
+  test('each but helloworld has the flags of both observers', async (t) => {
+    const names = readdirSync('cmd').flatMap((file) => /^(.+)\.ts$/.exec(file)?.[1] ?? []);
+    const helps = await Promise.all(names.map((name) => start(t, name, ['-help']).finished));
+    const without = names.filter((_, index) => !/-inspect\.port[^]*-record\b[^]*-replay\b/.test(helps[index].stderr));
+    assert.deepEqual(without, ['helloworld']);
   });
 
   test('the doorbell loads neither observer until its flag is given', async (t) => {

@@ -310,6 +310,7 @@ describe('the commands', { skip: needsLinux }, () => {
     const { stdout } = await tool(t, project, 'deploy', ...flags, ...args);
     run(folder, 'sh', '-c', /tar .*(?= &&)/.exec(stdout)[0]);
     assert.equal(run(folder, 'sh', 'bob-s-bell/run', '-store.path=:memory:'), 'Ring 1\n');
+    assert.match(run(folder, 'sh', '-c', 'sh bob-s-bell/run -help 2>&1'), /-inspect\.port[^]*-record\b/);
   });
 
   test('every ssh is told to notice a Pi that has gone silent', async (t) => {

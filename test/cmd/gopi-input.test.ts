@@ -1,11 +1,10 @@
 import assert from 'node:assert/strict';
-import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { until } from '../support/async.js';
-import { scratchFile, scratchFolder } from '../support/files.js';
+import { scratchFile } from '../support/files.js';
 import { abs, brief, evemuEvents, evemuHeader, FINGER_ID, FINGER_X, key, MODELS, rel, SLOT } from '../support/input.js';
-import { gopi, jsonLines, program, startNode } from '../support/programs.js';
+import { bareCopy, gopi, jsonLines, program, startNode } from '../support/programs.js';
 
 const recording = (t, model, reports, stepMs) => scratchFile(t, evemuHeader(model) + evemuEvents(reports, stepMs));
 const HOUR = 3_600_000;
@@ -18,8 +17,7 @@ describe('gopi input', { concurrency: 2 }, () => {
   });
 
   test('a replay needs no addon, waits for nothing, and prints only what was recorded', async (t) => {
-    const copy = scratchFolder(t, { 'package.json': '{"type":"module"}' });
-    cpSync('dist', join(copy, 'dist'), { recursive: true, filter: (path) => !path.endsWith('types') });
+    const copy = bareCopy(t);
     const reports = [[key('KEY_A', 1)], [rel(0, 3)], [abs(SLOT, 1), abs(FINGER_ID, 7), abs(FINGER_X, 5)]];
     const args = ['input', 'watch', '-json', '-replay', recording(t, MODELS.touchscreen, reports, HOUR)];
     const { status, stdout, stderr } = await startNode(t, [join(copy, 'dist/bin/gopi.js'), ...args]).finished;

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import { cpSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { scratchFile, scratchFolder } from '../support/files.js';
+import { scratchFile } from '../support/files.js';
 import { flipperFile, oddFrame, spell } from '../support/infrared.js';
-import { gopi, jsonLines, program, startNode } from '../support/programs.js';
+import { bareCopy, gopi, jsonLines, program, startNode } from '../support/programs.js';
 
 const DEN = 'test/modules/keymap/fixtures/den.ir';
 
@@ -42,8 +42,7 @@ describe('gopi ir', { concurrency: 3 }, () => {
   });
 
   test('decode prints a line for each button, with no hardware and no addon', async (t) => {
-    const copy = scratchFolder(t, { 'package.json': '{"type":"module"}' });
-    cpSync('dist', join(copy, 'dist'), { recursive: true, filter: (path) => !path.endsWith('types') });
+    const copy = bareCopy(t);
     const args = [join(copy, 'dist/bin/gopi.js'), 'ir', 'decode', DEN, '-json', '-count=3'];
     const { status, stdout, stderr } = await startNode(t, args).finished;
     const rows = jsonLines(stdout).flatMap(({ name, protocol, scancode }) => [name, protocol, scancode]);

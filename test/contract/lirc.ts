@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { encode } from 'gopi/lirc';
-import { take, until } from '../support/async.js';
-import { CODES, gather, oddFrame, spell, withGaps } from '../support/infrared.js';
+import { gather, take, until } from '../support/async.js';
+import { CODES, oddFrame, spell, withGaps } from '../support/infrared.js';
 
 const PAIR = ['transmitter', 'receiver'];
 const [NEC] = CODES;

@@ -12,8 +12,9 @@ import { npmDrivers } from '../contract/npm-drivers.js';
 import { peer } from '../peers/index.js';
 import { take, until } from '../support/async.js';
 import { gopi, program, startNode } from '../support/programs.js';
-import { ioctlThreads, rigI2c } from '../support/rig-buses.js';
+import { rigI2c } from '../support/rig-buses.js';
 import { board, tool, withoutRoot } from '../support/rig.js';
+import { ioctlThreads } from '../support/threads.js';
 
 const on =
   (backend) =>

@@ -5,9 +5,9 @@ import { describe, test } from 'node:test';
 import { lirc } from 'gopi/lirc';
 import { lircContract } from '../contract/lirc.js';
 import { openApp } from '../support/apps.js';
-import { take, until } from '../support/async.js';
+import { gather, take, until } from '../support/async.js';
 import { irCtl, setDevices, shine, stockDevice, useDevices } from '../support/infrared-kernel.js';
-import { CODES, gather, spell } from '../support/infrared.js';
+import { CODES, spell } from '../support/infrared.js';
 import { startCommand } from '../support/programs.js';
 import { tool, trace, withoutRoot } from '../support/rig.js';
 

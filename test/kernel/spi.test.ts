@@ -7,8 +7,9 @@ import { spiContract } from '../contract/spi.js';
 import { until } from '../support/async.js';
 import { scratchFile } from '../support/files.js';
 import { gopi } from '../support/programs.js';
-import { ioctlThreads, rigSpi } from '../support/rig-buses.js';
+import { rigSpi } from '../support/rig-buses.js';
 import { board, tool, withoutRoot } from '../support/rig.js';
+import { ioctlThreads } from '../support/threads.js';
 
 for (const backend of ['spidev', 'spi-device']) {
   const open = (t, args = []) => rigSpi(t, [`-spi.backend=${backend}`, ...args]);

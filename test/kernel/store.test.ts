@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
 import { describe, test } from 'node:test';
 import { until } from '../support/async.js';
-import { startCommand } from '../support/programs.js';
+import { scriptCommand, startCommand } from '../support/programs.js';
 import { ext4, mount, newDisk, skip } from '../support/rig-disks.js';
 import { tool, withoutRoot } from '../support/rig.js';
 import { openStore, storeProgram, valuesIn } from '../support/store.js';
@@ -97,7 +97,7 @@ describe('the store on real filesystems', () => {
 
   test('the lock holds against a process with its own process ids and network, as in a container', async (t) => {
     const { store } = await openStore(t, mount('-t', 'tmpfs', 'small'));
-    const node = [process.execPath, '--input-type=module', '-e', storeProgram(''), '--', 'script', store.path];
+    const node = scriptCommand(storeProgram(''), store.path);
     const { stderr } = await startCommand(t, ['unshare', '--pid', '--net', '--fork', ...node]).finished;
     assert.match(stderr, /in use by another app/);
   });

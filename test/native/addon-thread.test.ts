@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, test } from 'node:test';
 import { Worker } from 'node:worker_threads';
@@ -12,6 +12,7 @@ import { turn, until } from '../support/async.js';
 import { scratchFile } from '../support/files.js';
 import { evaluateInC, needsLinux } from '../support/headers.js';
 import { fc } from '../support/property.js';
+import { ioctlThreads } from '../support/threads.js';
 
 // On a plain file, it gives the number of bytes left.
 const FIONREAD = 0x541b;
@@ -24,14 +25,7 @@ function setUp(t) {
   return { path, file, thread, ask };
 }
 
-const threadCount = () =>
-  readdirSync('/proc/self/task').filter((id) => {
-    try {
-      return readFileSync(`/proc/self/task/${id}/comm`, 'utf8').startsWith('gopi-ioctl');
-    } catch {
-      return false;
-    }
-  }).length;
+const threadCount = () => ioctlThreads().length;
 
 const inWorker = (path, body) =>
   new Worker(

@@ -1,12 +1,11 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, test } from 'node:test';
 import { addonPath } from '../../native/addon.js';
-import { scratchFolder } from '../support/files.js';
 import { evaluateInC, needsLinux } from '../support/headers.js';
-import { startNode, startScript } from '../support/programs.js';
+import { bareCopy, startNode, startScript } from '../support/programs.js';
 
 describe("the addon's binary", { skip: needsLinux }, () => {
   const readelf = (...options) => execFileSync('readelf', ['-W', ...options, addonPath()], { encoding: 'utf8' });
@@ -46,8 +45,7 @@ describe("the addon's binary", { skip: needsLinux }, () => {
   });
 
   test('is not needed by the simulator', async (t) => {
-    const folder = scratchFolder(t);
-    for (const path of ['dist', 'package.json']) cpSync(path, join(folder, path), { recursive: true });
+    const folder = bareCopy(t);
     const { status, stdout } = await startNode(t, [join(folder, 'dist/bin/gopi.js'), 'gpio', 'get', '17', '-sim'])
       .finished;
     assert.deepEqual([status, stdout], [0, 'GPIO17 0\n']);

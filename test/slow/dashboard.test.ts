@@ -3,21 +3,17 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { before, test } from 'node:test';
 import { scratchFolder } from '../support/files.js';
+import { abs, evemuEvents, evemuHeader, key } from '../support/input.js';
 import { program, startNode } from '../support/programs.js';
 import { colorAt, openScreen } from '../support/screens.js';
 
 const [ON_CARD, OFF_CARD, LIT, UNLIT] = ['#123c3a', '#162033', '#3ddc97', '#2a3852'];
 
 // An evemu recording of one tap on a screen that counts from 0 to 999.
+const axes = [0, 1].map((axis) => [axis, 0, 999]);
 const tap = (x, y) =>
-  [
-    ...['N: Touchscreen', 'I: 0018 0000 0000 0000', 'P: 02 00 00 00 00 00 00 00', 'B: 00 0b 00 00 00 00 00 00 00'],
-    ...[0, 0, 0, 0, 0, 4].map((bits) => `B: 01 00 0${bits} 00 00 00 00 00 00`),
-    ...['B: 03 03 00 00 00 00 00 00 00', 'A: 00 0 999 0 0 0', 'A: 01 0 999 0 0 0'],
-    'E: 0.000000 0000 0000 0',
-    ...[`0003 0000 ${x}`, `0003 0001 ${y}`, '0001 014a 1', '0000 0000 0'].map((record) => `E: 0.200000 ${record}`),
-    ...['0001 014a 0', '0000 0000 0'].map((record) => `E: 0.300000 ${record}`),
-  ].join('\n');
+  evemuHeader({ name: 'Touchscreen', bus: 0x18, keys: ['BTN_TOUCH'], props: [1], axes }) +
+  evemuEvents([[], [], [abs(0, x), abs(1, y), key('BTN_TOUCH', 1)], [key('BTN_TOUCH', 0)]], 100);
 
 before(() => execFileSync('scripts/need-packages', ['fonts-dejavu-core'], { stdio: 'inherit' }));
 

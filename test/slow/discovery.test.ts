@@ -4,7 +4,7 @@ import { before, describe, test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
 import { until } from '../support/async.js';
 import { cable, machine, needAvahi } from '../support/namespaces.js';
-import { jsonLines, program } from '../support/programs.js';
+import { jsonLines, program, scriptCommand } from '../support/programs.js';
 
 // Registers its arguments, and prints each record. SIGWINCH changes their text.
 const ANNOUNCER = `
@@ -24,7 +24,7 @@ const ANNOUNCER = `
 
 async function announce(on, ...services) {
   const args = services.map((each) => JSON.stringify(each));
-  const app = on.start(process.execPath, '--input-type=module', '-e', ANNOUNCER, '--', 'script', ...args);
+  const app = on.start(...scriptCommand(ANNOUNCER, ...args));
   await app.printed(new RegExp(`(.*"ttl".*\n){${services.length}}`));
   return { ...app, records: jsonLines(app.output.stdout) };
 }

@@ -10,6 +10,7 @@ import * as rpc from 'gopi/rpc';
 import { simulated } from 'gopi/testing';
 import { until } from '../support/async.js';
 import { scratchFolder } from '../support/files.js';
+import { cable, machine } from '../support/namespaces.js';
 import { program, startCommand, startNode } from '../support/programs.js';
 import { KETTLE_FILE, kettleService, openServer, pairedFlags } from '../support/rpc.js';
 
@@ -140,25 +141,15 @@ test('a bundled app keeps its pins through a stall, loses them when killed, and 
 
 test('two paired machines: the doorbell runs by discovered name, and a cut link is noticed by all', async (t) => {
   execFileSync('scripts/need-packages', ['iproute2']);
-  const ip = (words) => execFileSync('ip', words.split(' '));
-  const [pi, laptop] = ['pi', 'laptop'].map((name) => `gopi-rpc-${process.pid}-${name}`);
-  for (const name of [pi, laptop]) {
-    ip(`netns add ${name}`);
-    t.after(() => ip(`netns delete ${name}`));
-  }
-  ip(`-n ${pi} link add eth0 type veth peer name eth0 netns ${laptop}`);
-  [pi, laptop].forEach((name, index) => {
-    ip(`-n ${name} address add 192.0.2.${index + 1}/24 dev eth0`);
-    for (const device of ['lo', 'eth0']) ip(`-n ${name} link set ${device} up`);
-  });
-  const homes = { [pi]: scratchFolder(t), [laptop]: scratchFolder(t) };
-  const on = (machine, ...args) =>
-    startCommand(t, ['ip', 'netns', 'exec', machine, process.execPath, ...args], { env: { HOME: homes[machine] } });
+  const [pi, laptop] = await Promise.all([machine(t, 'pi'), machine(t, 'laptop')]);
+  cable(pi, laptop);
+  const homes = { [pi.pid]: scratchFolder(t), [laptop.pid]: scratchFolder(t) };
+  const on = ({ pid, start }, ...args) => start('env', `HOME=${homes[pid]}`, process.execPath, ...args);
 
   const { pairing } = JSON.parse((await on(pi, program('gopi'), 'pair', '-json').finished).stdout);
   const stranger = await on(laptop, program('doorbell'), '-remote=192.0.2.1').finished;
   assert.match(stranger.stderr, /not paired with 192.0.2.1/);
-  execFileSync('install', ['-D', pairing, `${homes[laptop]}/.config/gopi/rpc/pi.pairing`]);
+  execFileSync('install', ['-D', pairing, `${homes[laptop.pid]}/.config/gopi/rpc/pi.pairing`]);
 
   const presses = `-gpio.script=${'400ms 17=1 100ms 17=0 '.repeat(100)}`;
   const flags = ['-sim', '-verbose', presses, '-share.gpio=17,27', '-rpc.host=::', '-rpc.name=Front door'];
@@ -178,12 +169,12 @@ test('two paired machines: the doorbell runs by discovered name, and a cut link 
   await pool.printed(/connected/);
   await until(() => /high,low,high/.test(lampLevels(server)) || assert.equal(doorbell.output.stderr, ''));
 
-  ip(`-n ${laptop} link set eth0 down`);
+  laptop.sh('ip link set eth0 down');
   await server.printed(/is dropped: It was silent/);
   await until(() => lampLevels(server).endsWith('low'));
   assert.equal((await doorbell.finished).status, 255);
   assert.match(doorbell.output.stderr, /The link to 192.0.2.1:4674 is lost/);
   await pool.printed(/disconnected/);
-  ip(`-n ${laptop} link set eth0 up`);
+  laptop.sh('ip link set eth0 up');
   await pool.printed(/disconnected\nconnected/);
 });

@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
 import { scratchFile, scratchFolder } from '../support/files.js';
-import { startCommand, startScript } from '../support/programs.js';
+import { scriptCommand, startCommand, startScript } from '../support/programs.js';
 import { fc } from '../support/property.js';
 import { storeProgram, valuesIn } from '../support/store.js';
 
@@ -62,7 +62,7 @@ test('the system calls are write, fsync, rename, fsync of the folder: off the ma
     store.update('count', () => 2);
     process.exit();`);
   const strace = ['strace', '-f', '-y', '-o', log, '-e', 'trace=/^(p?write|f(data)?sync|rename)'];
-  const node = [process.execPath, '--input-type=module', '-e', source, '--', 'script', path];
+  const node = scriptCommand(source, path);
   const { status, stdout, stderr } = await startCommand(t, [...strace, ...node]).finished;
   assert.equal(status, 0, stderr);
   const calls = readFileSync(log, 'utf8')

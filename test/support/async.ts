@@ -38,3 +38,10 @@ export async function drain(events) {
   for await (const event of events) all.push(event);
   return all;
 }
+
+/** Collects a stream's events from now on. */
+export function gather(stream, map = (event) => event) {
+  const events = [];
+  stream.listen((event) => void events.push(map(event)));
+  return events;
+}

@@ -21,3 +21,6 @@ export function recordings(kind) {
   const folder = resolve(process.env.GOPI_TEST_DATA ?? 'recordings', kind);
   return { folder, skip: !existsSync(folder) && `no ${kind} recordings; set GOPI_TEST_DATA to their parent folder` };
 }
+
+/** A device tree property of 32-bit cells. */
+export const cells = (...values) => Buffer.from(Uint32Array.from(values).buffer).swap32();

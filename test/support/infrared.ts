@@ -34,13 +34,6 @@ export const withGaps = (gap, ...frames) => frames.flatMap((frame) => [gap, ...f
 /** Lengthens pulses and shortens spaces, as a receiver does. */
 export const distort = (pulses, micros) => pulses.map((length, index) => length + (index % 2 ? -micros : micros));
 
-/** Collects a stream's events from now on. */
-export function gather(stream, map = (event) => event) {
-  const events = [];
-  stream.listen((event) => void events.push(map(event)));
-  return events;
-}
-
 /** A virtual clock that runs by itself, as fast as it can, until the test ends. */
 export function racingClock(t) {
   const clock = new VirtualClock();

@@ -1,6 +1,7 @@
 import { input, keyCode } from 'gopi/input';
 import { simulated } from 'gopi/testing';
 import { openApp } from './apps.js';
+import { gather } from './async.js';
 
 const hex = (number, width = 2) => number.toString(16).padStart(width, '0');
 
@@ -67,11 +68,7 @@ export function brief({ type, key, slot, position, axes }) {
 }
 
 /** Collects a stream's events in an array. */
-export function collect(stream, describe = brief) {
-  const all = [];
-  stream.listen((event) => all.push(describe(event)));
-  return all;
-}
+export const collect = (stream, describe = brief) => gather(stream, describe);
 
 /** Opens an app on simulated input devices. */
 export async function openSimulated(t, args = [], options = {}) {

@@ -1,6 +1,8 @@
 import { spawn } from 'node:child_process';
-import { resolve } from 'node:path';
+import { cpSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { until } from './async.js';
+import { scratchFolder } from './files.js';
 
 /** The path of a built program, such as `gopi`. */
 export const program = (name) => resolve(`dist/bin/${name}.js`);
@@ -29,9 +31,20 @@ export function startCommand(t, [command, ...args], { env = {}, ...options } = {
 /** Starts Node. The result has `child`, `output`, `printed(pattern)` and `finished`. */
 export const startNode = (t, args, options) => startCommand(t, [process.execPath, ...args], options);
 
+/** The command line that runs a module given as text. */
+export const scriptCommand = (source, ...args) => [
+  process.execPath,
+  '--input-type=module',
+  '-e',
+  source,
+  '--',
+  'script',
+  ...args,
+];
+
 /** Starts a module given as text, which imports the built package. */
 export const startScript = (t, source, args = [], options = {}) =>
-  startNode(t, ['--input-type=module', '-e', source, '--', 'script', ...args], options);
+  startCommand(t, scriptCommand(source, ...args), options);
 
 /** Runs the gopi tool to its end: `{ status, stdout, stderr }`. */
 export const gopi = (t, ...args) => startNode(t, [program('gopi'), ...args]).finished;
@@ -42,3 +55,11 @@ export const jsonLines = (text) =>
     .split('\n')
     .filter(Boolean)
     .map((line) => JSON.parse(line));
+
+/** Copies the built package, without its addon or its peers, and returns the folder. */
+export function bareCopy(t) {
+  const folder = scratchFolder(t);
+  for (const path of ['dist', 'package.json'])
+    cpSync(path, join(folder, path), { recursive: true, filter: (name) => !name.endsWith('types') });
+  return folder;
+}

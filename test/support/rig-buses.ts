@@ -1,5 +1,5 @@
 // The far side of the rig's buses.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { gpio } from 'gopi/gpio';
 import { i2c } from 'gopi/i2c';
 import { spi } from 'gopi/spi';
@@ -55,13 +55,3 @@ export async function rigSpi(t, args = []) {
   const withZeros = (row) => row.replace(/len (\d+)$/, (all, length) => `${all} ${'00'.repeat(Math.min(length, 16))}`);
   return { app, spi: app.spi, wires: { take: () => takeRows('spi').map(withZeros) } };
 }
-
-/** The ids of this process's threads that make ioctls. */
-export const ioctlThreads = () =>
-  readdirSync('/proc/self/task').filter((id) => {
-    try {
-      return readFileSync(`/proc/self/task/${id}/comm`, 'utf8') === 'gopi-ioctl\n';
-    } catch {
-      return false;
-    }
-  });

@@ -1,4 +1,6 @@
 import { clientpool, defineProtocol, defineService, rpcServer } from 'gopi/rpc';
+import { once } from 'node:events';
+import { connect } from 'node:http2';
 import { openApp } from './apps.js';
 
 export const KETTLE_FILE = 'test/modules/rpc/kettle.proto';
@@ -46,3 +48,26 @@ export const pairedFlags = ({ certificate, key, token }) => [
   `-rpc.sslkey=${key}`,
   `-rpc.tokenfile=${token}`,
 ];
+
+/** Connects a new client to a server, and returns its stub of a protocol. */
+export async function stubOf(t, server, protocol, args, options) {
+  const { clientpool } = await openClient(t, args, options);
+  return (await clientpool.connect(server.rpcServer.address)).stub(protocol);
+}
+
+/** A short message as gRPC frames it. */
+export const framed = (bytes) => Buffer.of(0, 0, 0, 0, bytes.length, ...bytes);
+
+/** Returns a function that posts any bytes to a server, and resolves to the gRPC status. */
+export function rawClient(t, address) {
+  const session = connect(`http://${address}`);
+  t.after(() => session.destroy());
+  return async (path, body, extra = {}) => {
+    const headers = { ':method': 'POST', ':path': path, 'content-type': 'application/grpc', te: 'trailers' };
+    const stream = session.request({ ...headers, ...extra }).resume();
+    let status;
+    for (const event of ['response', 'trailers']) stream.on(event, (got) => (status ??= got['grpc-status']));
+    await once(stream.end(body), 'close');
+    return status;
+  };
+}

@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { deviceTreePins } from '../../../modules/common/device-tree-pins.js';
-import { scratchFolder } from '../../support/files.js';
+import { cells, scratchFolder } from '../../support/files.js';
 
-const cells = (...values) => Buffer.from(Uint32Array.from(values).buffer).swap32();
 const under = (folder, files) =>
   Object.fromEntries(Object.entries(files).map(([name, bytes]) => [`${folder}/${name}`, bytes]));
 

@@ -1,12 +1,10 @@
 import assert from 'node:assert/strict';
-import { cpSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { deflateSync } from 'node:zlib';
 import { parseColor } from 'gopi/graphics';
 import { crc32 } from '../../../native/png-crc.js';
-import { scratchFile, scratchFolder } from '../../support/files.js';
-import { startScript } from '../../support/programs.js';
+import { scratchFile } from '../../support/files.js';
+import { bareCopy, startScript } from '../../support/programs.js';
 import { fc } from '../../support/property.js';
 import { assertSamePicture, at, colorAt, openScreen, size } from '../../support/screens.js';
 
@@ -196,9 +194,7 @@ describe('bitmaps', () => {
       });
       return Buffer.from(await app.graphics.createSnapshot().toPng()).toString('hex');
     };
-    const cwd = scratchFolder(t);
-    for (const path of ['dist', 'package.json'])
-      cpSync(path, join(cwd, path), { recursive: true, filter: (name) => !/types|bin/.test(name) });
+    const cwd = bareCopy(t);
     const source = `import { AppInstance } from 'gopi'; import { graphics } from 'gopi/graphics'; import { sprites } from 'gopi/sprites';
       const app = await AppInstance.open({ modules: [graphics, sprites], args: ['-sim', '-display.size=64x48'], configFile: false });
       console.log(app.graphics.pixelLoops, await (${scene})(app));

@@ -7,9 +7,9 @@ import { keymap, keyText, readRemotes } from 'gopi/keymap';
 import { decode, encode, lirc, parseCode } from 'gopi/lirc';
 import { simulated, VirtualClock } from 'gopi/testing';
 import { openApp } from '../../support/apps.js';
-import { drain } from '../../support/async.js';
+import { drain, gather } from '../../support/async.js';
 import { recordings, scratchFile, scratchFolder } from '../../support/files.js';
-import { distort, flipperFile, gather, oddFrame, spell, withGaps } from '../../support/infrared.js';
+import { distort, flipperFile, oddFrame, spell, withGaps } from '../../support/infrared.js';
 
 const FIXTURES = 'test/modules/keymap/fixtures';
 

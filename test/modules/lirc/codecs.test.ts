@@ -7,8 +7,9 @@ import { Receiver } from '../../../modules/lirc/receiver.js';
 import { FEATURE_BITS, GET, RECORD_TYPES, SET } from '../../../modules/lirc/uapi.js';
 import { planWrites } from '../../../modules/lirc/writes.js';
 import { memoryLogger } from '../../support/apps.js';
+import { gather } from '../../support/async.js';
 import { evaluateInC, needsLinux } from '../../support/headers.js';
-import { CODES, distort, gather, oddFrame, spell, withGaps } from '../../support/infrared.js';
+import { CODES, distort, oddFrame, spell, withGaps } from '../../support/infrared.js';
 import { fc } from '../../support/property.js';
 
 const MASKS = { nec: 0xffff, rc5: 0x1f7f, rc5x_20: 0x1f7f3f, rc6_0: 0xffff, rc6_6a_20: 0xfffff, rc6_6a_24: 0xffffff };

@@ -4,7 +4,8 @@ import { encode, lirc } from 'gopi/lirc';
 import { simulated, VirtualClock } from 'gopi/testing';
 import { lircContract } from '../../contract/lirc.js';
 import { openApp } from '../../support/apps.js';
-import { CODES, gather, racingClock, spell } from '../../support/infrared.js';
+import { gather } from '../../support/async.js';
+import { CODES, racingClock, spell } from '../../support/infrared.js';
 
 const [NEC] = CODES;
 const open = (t, clock, ...args) => openApp(t, { modules: [lirc], args: ['-sim', ...args], clock });

@@ -4,11 +4,10 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { SysfsPwm } from '../../../modules/pwm/linux.js';
-import { scratchFolder } from '../../support/files.js';
+import { cells, scratchFolder } from '../../support/files.js';
 
 const TREE = 'firmware/devicetree/base';
 const [HEADER, EXPANDER] = [7, 8];
-const cells = (...values) => Buffer.from(values.flatMap((value) => [0, 0, value >> 8, value & 255]));
 const legacy = (pins, funcs) => ({ 'brcm,pins': cells(...pins), 'brcm,function': cells(...funcs) });
 const bcm = (group, device = 'fe20c000.pwm') => ({ device, compatible: 'brcm,bcm2835-pwm', npwm: 2, group });
 const rp1 = (group, device = '1f00098000.pwm') => ({ device, compatible: 'raspberrypi,rp1-pwm', npwm: 4, group });

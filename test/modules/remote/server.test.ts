@@ -1,7 +1,5 @@
 // The server's side, with a client that speaks the protocol by hand and so need not keep the driver's promises.
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import { connect } from 'node:http2';
 import { test } from 'node:test';
 import { gpio } from 'gopi/gpio';
 import { hardwareService } from 'gopi/remote';
@@ -12,7 +10,7 @@ import { hardwareProtocol } from '../../../modules/remote/protocol.js';
 import { openApp } from '../../support/apps.js';
 import { drain, take, until } from '../../support/async.js';
 import { fc } from '../../support/property.js';
-import { openClient, openServer } from '../../support/rpc.js';
+import { framed, openServer, rawClient, stubOf } from '../../support/rpc.js';
 
 const SHARES = '-share.gpio=17,GPIO26-GPIO27 -share.pwm=18 -share.i2c=1 -share.spi=0.1 -share.input=mouse'.split(' ');
 const lamp = (pin, onClose) => ({ pins: [pin], config: { direction: 'output', bits: 1 }, onClose: [onClose] });
@@ -24,7 +22,7 @@ async function openBoard(t, options) {
     ['-sim', '-input.open=false', '-share.timeout=1m', ...SHARES],
     options,
   );
-  const stub = (await (await openClient(t)).clientpool.connect(app.rpcServer.address)).stub(hardwareProtocol);
+  const stub = await stubOf(t, app, hardwareProtocol);
   const join = () => {
     const requests = new Channel({ capacity: 1000 });
     const replies = stub.session(requests);
@@ -78,18 +76,10 @@ test('without the token no method answers, streams included, and no pin moves', 
   const app = await openServer(t, [hardwareService], ['-sim', '-input.open=false', ...SHARES], { env });
   const levels = [];
   simulated(app.gpio).listen(({ level }) => levels.push(level));
-  const session = connect(`http://${app.rpcServer.address}`);
-  t.after(() => session.destroy());
+  const send = rawClient(t, app.rpcServer.address);
   const [hardware] = loadMethods(hardwareProtocol);
   const bytes = hardware.request.encode({ id: 1, gpioRequest: lamp(27, 'keep') });
-  const post = async (path, token) => {
-    const headers = { ':method': 'POST', ':path': path, 'content-type': 'application/grpc', te: 'trailers' };
-    const stream = session.request({ ...headers, ...(token && { authorization: `Bearer ${token}` }) }).resume();
-    let status;
-    for (const event of ['response', 'trailers']) stream.on(event, (got) => (status ??= got['grpc-status']));
-    await once(stream.end(Buffer.of(0, 0, 0, 0, bytes.length, ...bytes)), 'close');
-    return status;
-  };
+  const post = (path, token) => send(path, framed(bytes), token && { authorization: `Bearer ${token}` });
   for (const { path } of app.rpcServer.protocols.flatMap(loadMethods)) {
     assert.deepEqual([path, await post(path), await post(path, 'b'.repeat(16))], [path, '16', '16']);
   }

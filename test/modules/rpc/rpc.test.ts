@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { copyFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
 import { describe, test } from 'node:test';
 import { GopiError, Publisher } from 'gopi';
@@ -15,15 +14,20 @@ import { planDials } from '../../../modules/rpc/dial.js';
 import { drain, take, turn, until } from '../../support/async.js';
 import { scratchFile, scratchFolder } from '../../support/files.js';
 import { fc } from '../../support/property.js';
-import { kettleProtocol, kettleService, openClient, openKettle, openServer, pairedFlags } from '../../support/rpc.js';
+import {
+  framed,
+  kettleProtocol,
+  kettleService,
+  openClient,
+  openKettle,
+  openServer,
+  pairedFlags,
+  rawClient,
+  stubOf,
+} from '../../support/rpc.js';
 
 const celsiusOf = async (readings) => (await drain(readings)).map(({ celsius }) => celsius);
 const aborted = (signal) => signal.aborted || once(signal, 'abort');
-
-async function stubOf(t, server, protocol, args, options) {
-  const { clientpool } = await openClient(t, args, options);
-  return (await clientpool.connect(server.rpcServer.address)).stub(protocol);
-}
 
 async function nextWhere(stream, isWanted) {
   for (;;) {
@@ -199,27 +203,15 @@ describe('stopping and starting', () => {
   test('malformed packets and messages cost only their sender', async (t) => {
     const { server, kettle } = await openKettle(t);
     const { port } = server.rpcServer;
-    const session = connectHttp2(`http://127.0.0.1:${port}`);
-    t.after(() => session.destroy());
-    const post = async (method, body) => {
-      const headers = {
-        ':method': 'POST',
-        ':path': `/acme.kitchen.Kettle/${method}`,
-        'content-type': 'application/grpc',
-      };
-      const stream = session.request({ ...headers, te: 'trailers' }).resume();
-      let status;
-      for (const event of ['response', 'trailers']) stream.on(event, (got) => (status ??= got['grpc-status']));
-      await once(stream.end(body), 'close');
-      return status;
-    };
+    const send = rawClient(t, `127.0.0.1:${port}`);
+    const post = (method, body) => send(`/acme.kitchen.Kettle/${method}`, body);
     assert.equal(await post('Echo', Buffer.from('00000000020aff', 'hex')), '13');
     assert.equal(await post('Echo', Buffer.from('007fffffff', 'hex')), '8');
     const answered = fc.asyncProperty(
       fc.constantFrom('Echo', 'Double', 'Total'),
       fc.uint8Array(),
       async (method, bytes) => {
-        assert.match(await post(method, Buffer.of(0, 0, 0, 0, bytes.length, ...bytes)), /^(0|13)$/);
+        assert.match(await post(method, framed(bytes)), /^(0|13)$/);
       },
     );
     await fc.assert(answered, { numRuns: 40 });
